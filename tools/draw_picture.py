@@ -9,7 +9,7 @@ import numpy as np
 
 from swarm_tracker.arrays import Image
 from swarm_tracker.evaluation.scene import Simulation
-from swarm_tracker.io import overlay
+from swarm_tracker.io.drawing import overlay
 from swarm_tracker.people import PeopleTracker
 from swarm_tracker.perception import Detectors
 

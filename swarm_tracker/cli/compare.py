@@ -5,17 +5,11 @@ from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
+from swarm_tracker.cli import scoring_options
 from swarm_tracker.cli.bench.printing import print_results
 from swarm_tracker.cli.paths import check_outputs
 from swarm_tracker.cli.ranges import at_least
 from swarm_tracker.cli.replaying import Warnings, add_replay_arguments, replay_options
-from swarm_tracker.cli.scoring_options import (
-    add_scoring_arguments,
-    bag_truth_of,
-    config_of,
-    rule_rows,
-    rules_of,
-)
 from swarm_tracker.errors import SwarmTrackerError
 from swarm_tracker.evaluation.baselines import BASELINES
 from swarm_tracker.evaluation.comparison import compare, in_parallel
@@ -26,8 +20,8 @@ from swarm_tracker.evaluation.tracks import truth_beside
 from swarm_tracker.evaluation.trial import Trial
 from swarm_tracker.evaluation.tuning import FITTED_SHARE, searched_values, split, tune
 from swarm_tracker.filters import FILTER_NAMES, SWARM_NAMES
+from swarm_tracker.io.atomic_write import staged
 from swarm_tracker.io.config import Config, dump_config
-from swarm_tracker.io.output import staged
 
 _DEFAULT_FILTERS = (*SWARM_NAMES, "sir_rw", "sir_cv")
 Ranking = Mapping[str, Mapping[str, Any]]
@@ -67,13 +61,13 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         metavar="N",
         help="about how many settings --tune tries (default: %(default)s)",
     )
-    add_scoring_arguments(parser)
+    scoring_options.add_scoring_arguments(parser)
     add_replay_arguments(parser)
 
 
 def run(args: argparse.Namespace) -> None:
     """Print the ranking, and write the tuned settings and the report if asked."""
-    config = config_of(args)
+    config = scoring_options.config_of(args)
     contenders = {name: config.updated({"filter": name}) for name in _filter_names(args, config)}
     pairs = _with_truths(args.inputs, args.truth)
     for source, truth in pairs:
@@ -151,7 +145,11 @@ def _with_truths(inputs: list[Path], truths: list[Path] | None) -> list[tuple[Pa
 def _trials(
     pairs: list[tuple[Path, Path]], args: argparse.Namespace, config: Config
 ) -> list[Trial]:
-    rules, options, where = rules_of(args, config), replay_options(args), bag_truth_of(args, config)
+    rules, options, where = (
+        scoring_options.rules_of(args, config),
+        replay_options(args),
+        scoring_options.bag_truth_of(args, config),
+    )
     warn = Warnings()
     calls = [
         (source, options, read_truth(truth, rules.axes, where, warn), rules, config, warn)
@@ -189,7 +187,10 @@ def _write_report(
 ) -> None:
     from swarm_tracker.evaluation.report.pages import ranking_sections  # Matplotlib loads slowly
 
-    rows = [["seeds per filter", str(args.runs)], *rule_rows(rules_of(args, config))]
+    rows = [
+        ["seeds per filter", str(args.runs)],
+        *scoring_options.rule_rows(scoring_options.rules_of(args, config)),
+    ]
     rows += [["recording", f"{source}, against {truth}"] for source, truth in pairs]
     sections = [
         *ranking_sections(ranking, tables),

@@ -10,10 +10,10 @@ from tqdm import tqdm
 from swarm_tracker.arrays import Image
 from swarm_tracker.cli.play import sample_options
 from swarm_tracker.errors import SwarmTrackerError
-from swarm_tracker.io import overlay
+from swarm_tracker.io.drawing import overlay
 from swarm_tracker.io.replay import Recording, ReplayOptions
-from swarm_tracker.io.tables import pose_writer
-from swarm_tracker.io.video import video_writer
+from swarm_tracker.io.tables.poses import pose_writer
+from swarm_tracker.io.video.streams import video_writer
 from swarm_tracker.people.person import Snapshot
 from swarm_tracker.perception.assets import sample_clip
 
@@ -58,7 +58,7 @@ def _track(
     on_picture: Callable[[Image], None],
 ) -> None:
     if find_spec("rclpy") and find_spec("swarm_tracker.msg"):
-        from swarm_tracker.ros.demo import run_demo
+        from swarm_tracker.ros.playback.demo import run_demo
 
         tqdm.write("running the node and a player over DDS on localhost; a first start compiles")
         run_demo(on_snapshot, on_picture)

@@ -5,16 +5,10 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
+from swarm_tracker.cli import scoring_options
 from swarm_tracker.cli.bench.printing import print_results
 from swarm_tracker.cli.paths import check_outputs
 from swarm_tracker.cli.replaying import Warnings
-from swarm_tracker.cli.scoring_options import (
-    add_scoring_arguments,
-    bag_truth_of,
-    config_of,
-    rule_rows,
-    rules_of,
-)
 from swarm_tracker.errors import SwarmTrackerError
 from swarm_tracker.evaluation.reference import read_table, read_truth
 from swarm_tracker.evaluation.report import page
@@ -35,14 +29,14 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     )
     parser.add_argument("--person", metavar="ID", help="score only this id of the estimate")
     parser.add_argument("--truth-person", metavar="ID", help="score only this id of the truth")
-    add_scoring_arguments(parser)
+    scoring_options.add_scoring_arguments(parser)
 
 
 def run(args: argparse.Namespace) -> None:
     """Print the figures, and write the report if asked."""
     check_outputs(args.estimate, [args.report], also_read=[args.truth, args.config])
-    config = config_of(args)
-    rules = rules_of(args, config)
+    config = scoring_options.config_of(args)
+    rules = scoring_options.rules_of(args, config)
     if not args.truth and (
         rules.align or args.truth_topic or args.truth_frame or args.truth_person
     ):
@@ -50,7 +44,9 @@ def run(args: argparse.Namespace) -> None:
     estimate = _only(read_table(args.estimate, rules.axes), args.person, args.estimate)
     scored: Score | Tracks
     if args.truth:
-        truth = read_truth(args.truth, rules.axes, bag_truth_of(args, config), Warnings())
+        truth = read_truth(
+            args.truth, rules.axes, scoring_options.bag_truth_of(args, config), Warnings()
+        )
         scored = score(estimate, _only(truth, args.truth_person, args.truth), rules)
         summary = scored.summary()
     else:
@@ -84,7 +80,7 @@ def _write_report(
     given = ("estimate", "person", "truth", "truth_person", "truth_topic", "truth_frame", "config")
     rows = [[name.replace("_", " "), str(vars(args)[name])] for name in given if vars(args)[name]]
     if args.truth:
-        rows += rule_rows(replace(rules, tolerance_s=summary["tolerance_s"]))
+        rows += scoring_options.rule_rows(replace(rules, tolerance_s=summary["tolerance_s"]))
     note = "" if args.config else "Pass --config to record the tracker's settings here too."
     sections = [*score_sections(summary, scored), page.table(Table("Settings", (), rows), note)]
     if args.config:

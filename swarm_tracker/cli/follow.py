@@ -13,12 +13,11 @@ from swarm_tracker.cli.paths import check_outputs
 from swarm_tracker.cli.region_options import add_region_arguments, region_settings
 from swarm_tracker.cli.replaying import Warnings
 from swarm_tracker.errors import SwarmTrackerError
-from swarm_tracker.io.output import staged, writing
+from swarm_tracker.io.atomic_write import staged, writing
 from swarm_tracker.io.sources import Kind, kind_of
-from swarm_tracker.io.tables import seconds_text
-from swarm_tracker.io.video import FrameSource, VideoWriter, open_frames, video_writer
-from swarm_tracker.regions.drawing import annotated
-from swarm_tracker.regions.follower import AUTO, Follower, Sighting
+from swarm_tracker.io.tables.poses import seconds_text
+from swarm_tracker.io.video.streams import FrameSource, VideoWriter, open_frames, video_writer
+from swarm_tracker.regions.follower import AUTO, RegionEstimate, RegionFollower
 
 _HEADER = "frame,x,y,w,h,confidence,lost,angle_deg,time_s"
 
@@ -45,7 +44,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def run(args: argparse.Namespace) -> None:
     """Follow the region, and write all the outputs or none."""
-    follower = Follower(args.box, region_settings(args), args.seed)
+    follower = RegionFollower(args.box, region_settings(args), args.seed)
     frames = open_frames(args.input, topic=args.image_topic, warn=Warnings())
     outputs = [path for path in (args.out, args.video) if path]
     check_outputs(Path(args.input), outputs)
@@ -66,7 +65,7 @@ def run(args: argparse.Namespace) -> None:
 def _follow(
     args: argparse.Namespace,
     frames: FrameSource,
-    follower: Follower,
+    follower: RegionFollower,
     table: TextIO,
     video: VideoWriter | None,
 ) -> Counter[bool]:
@@ -77,16 +76,16 @@ def _follow(
     # A webcam has no end, so there Ctrl-C is the way to finish.
     with progress, suppress(*[KeyboardInterrupt] * (kind_of(args.input) is Kind.WEBCAM)):
         for number, (stamp_ns, image) in enumerate(progress):
-            sighting = follower.see(image)
-            found[sighting.found] += 1
+            estimate = follower.see(image)
+            found[estimate.found] += 1
             with writing(args.out):
-                print(number, *_cells(sighting), seconds_text(stamp_ns), sep=",", file=table)
+                print(number, *_cells(estimate), seconds_text(stamp_ns), sep=",", file=table)
             if video:
-                video.write(annotated(image, sighting))
+                video.write(estimate.drawn_on(image))
     return found
 
 
-def _cells(sighting: Sighting) -> list[str]:
-    box = [f"{value:.2f}" for value in sighting.box] if sighting.box else [""] * 4
-    angle = f"{sighting.angle_deg:.2f}" if sighting.box else ""
-    return [*box, f"{sighting.confidence:.3f}", str(int(not sighting.found)), angle]
+def _cells(estimate: RegionEstimate) -> list[str]:
+    box = [f"{value:.2f}" for value in estimate.box] if estimate.box else [""] * 4
+    angle = f"{estimate.angle_deg:.2f}" if estimate.box else ""
+    return [*box, f"{estimate.confidence:.3f}", str(int(not estimate.found)), angle]

@@ -49,8 +49,8 @@ def run(args: argparse.Namespace) -> None:
         args.input, options = sample_clip(), sample_options(options)
     recording = Recording(args.input, options=options, warn=warn)
 
-    from swarm_tracker.ros.player import Player
-    from swarm_tracker.ros.playlist import Playlist
+    from swarm_tracker.ros.playback.player import Player
+    from swarm_tracker.ros.playback.playlist import Playlist
     from swarm_tracker.ros.session import ros_session
 
     playlist = Playlist(recording, calibrated=options.focal_px is not None)

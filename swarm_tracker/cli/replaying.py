@@ -10,9 +10,9 @@ from tqdm import tqdm
 
 from swarm_tracker.cli.ranges import within
 from swarm_tracker.errors import SwarmTrackerError
-from swarm_tracker.io.messages import Role
+from swarm_tracker.io.bags.topics import NONE, TopicChoice, flag_of
+from swarm_tracker.io.messages.basics import Role
 from swarm_tracker.io.replay import ReplayOptions
-from swarm_tracker.io.topics import NONE, TopicChoice, flag_of
 
 
 def add_replay_arguments(parser: argparse.ArgumentParser) -> None:

@@ -13,9 +13,9 @@ from swarm_tracker.cli.paths import check_outputs
 from swarm_tracker.cli.replaying import Warnings, add_replay_arguments, replay_options
 from swarm_tracker.errors import SwarmTrackerError
 from swarm_tracker.io import recorders
+from swarm_tracker.io.atomic_write import writing
 from swarm_tracker.io.config import Config, load_config
-from swarm_tracker.io.messages import Role, Warn
-from swarm_tracker.io.output import writing
+from swarm_tracker.io.messages.basics import Role, Warn
 from swarm_tracker.io.replay import Recording
 from swarm_tracker.io.sources import Kind, bag_files
 

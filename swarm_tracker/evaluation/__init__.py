@@ -1,4 +1,4 @@
-"""Metrics, reports, benchmarks and a simulated scene. docs/evaluation.md is their manual."""
+"""Metrics, reports and a simulated scene. docs/evaluation.md is their manual."""
 
 from swarm_tracker.evaluation.scoring import Rules, Score, score
 

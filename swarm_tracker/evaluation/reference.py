@@ -12,24 +12,17 @@ import numpy as np
 from swarm_tracker.arrays import Array
 from swarm_tracker.errors import SwarmTrackerError
 from swarm_tracker.evaluation.tum import head_table, is_tum, read_tum
-from swarm_tracker.io.messages import (
-    SECOND_NS,
-    Warn,
-    frame_of,
-    quaternion_of,
-    stamp_ns,
-    transform_of,
-)
+from swarm_tracker.io.messages import basics
+from swarm_tracker.io.messages.tf_buffer import TransformBuffer
 from swarm_tracker.io.sources import bag_files
 from swarm_tracker.io.tables import PoseTable, read_poses
-from swarm_tracker.io.transforms import TransformBuffer
 from swarm_tracker.people.transform import Transform
 
 if TYPE_CHECKING:
-    from swarm_tracker.io.bag import Bag
+    from swarm_tracker.io.bags.reader import Bag
 
 _POSE_TYPES = ("PoseStamped", "PoseWithCovarianceStamped", "Odometry", "TransformStamped")
-_TF_WAIT_NS = 2 * SECOND_NS
+_TF_WAIT_NS = 2 * basics.SECOND_NS
 _MAX_LISTED = 12
 
 
@@ -58,7 +51,7 @@ def read_table(path: Path, axes: Array) -> PoseTable:
     return read_tum(path, axes) if is_tum(path) else read_poses(path)
 
 
-def read_truth(path: Path, axes: Array, where: BagTruth, warn: Warn) -> PoseTable:
+def read_truth(path: Path, axes: Array, where: BagTruth, warn: basics.Warn) -> PoseTable:
     """The true poses in a table, a TUM file or a bag."""
     if not bag_files(path):
         if where.topic or where.frame:
@@ -66,11 +59,11 @@ def read_truth(path: Path, axes: Array, where: BagTruth, warn: Warn) -> PoseTabl
                 f"{path} is not a bag; leave out --truth-topic and --truth-frame"
             )
         return read_table(path, axes)
-    from swarm_tracker.io.bag import Bag
+    from swarm_tracker.io.bags.reader import Bag
 
     with Bag(path, warn) as bag:
         samples = list(_bag_samples(bag, path, where, warn))
-    poses = [[*one.pose.translation_m, *quaternion_of(one.pose.rotation)] for one in samples]
+    poses = [[*one.pose.translation_m, *basics.quaternion_of(one.pose.rotation)] for one in samples]
     return head_table(np.array([one.stamp_ns for one in samples]), np.array(poses), axes)
 
 
@@ -83,7 +76,7 @@ def _listed(names: Iterable[str]) -> str:
     return ", ".join(names[:_MAX_LISTED] + ["..."] * (len(names) > _MAX_LISTED)) or "none"
 
 
-def _bag_samples(bag: "Bag", path: Path, where: BagTruth, warn: Warn) -> Iterator[_Sample]:
+def _bag_samples(bag: "Bag", path: Path, where: BagTruth, warn: basics.Warn) -> Iterator[_Sample]:
     topic = None if where.frame else _pose_topic(bag, path, where.topic)
     target = where.parent or _camera_frame(bag)
     tree, frames = TransformBuffer(), set[str]()
@@ -129,7 +122,7 @@ def _pose_topic(bag: "Bag", path: Path, wanted: str | None) -> str:
 
 def _camera_frame(bag: "Bag") -> str | None:
     topics = sorted(_topics(bag, "CameraInfo"), key=lambda name: "depth" in name)
-    return next((frame_of(info.header) for _, _, info in bag.read(topics[:1])), None)
+    return next((basics.frame_of(info.header) for _, _, info in bag.read(topics[:1])), None)
 
 
 def _samples(
@@ -140,8 +133,10 @@ def _samples(
     for name, log_ns, message in bag.read(wanted):
         for stamped in [message] if name == topic else message.transforms:
             with suppress(SwarmTrackerError):  # how motion capture says that it lost the markers
-                when_ns = stamp_ns(stamped.header) or log_ns
-                sample = _Sample(when_ns, frame_of(stamped.header), transform_of(_pose(stamped)))
+                when_ns = basics.stamp_ns(stamped.header) or log_ns
+                sample = _Sample(
+                    when_ns, basics.frame_of(stamped.header), basics.transform_of(_pose(stamped))
+                )
                 if name != topic:
                     child = stamped.child_frame_id.lstrip("/")
                     frames.update((sample.parent, child))

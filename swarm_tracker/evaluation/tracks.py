@@ -6,7 +6,7 @@ from pathlib import Path
 import numpy as np
 
 from swarm_tracker.arrays import Array, Indices, Mask
-from swarm_tracker.io.tables import VALUES, PoseTable
+from swarm_tracker.io.tables.poses import VALUES, PoseTable
 
 _VARIANCES = tuple("cov_{0}_{0}".format(name.rpartition("_")[0]) for name in VALUES)
 

@@ -13,7 +13,7 @@ from swarm_tracker.evaluation.ranking import Blocks, Outcome
 from swarm_tracker.evaluation.scoring import Rules, score, true_tracks
 from swarm_tracker.evaluation.tracks import Tracks
 from swarm_tracker.io.config import Config
-from swarm_tracker.io.messages import Warn
+from swarm_tracker.io.messages.basics import Warn
 from swarm_tracker.io.replay import Recording, ReplayOptions
 from swarm_tracker.io.tables import PoseTable
 from swarm_tracker.people import Snapshot

@@ -12,8 +12,7 @@ from typing import Any
 import yaml
 
 from swarm_tracker.errors import SwarmTrackerError
-from swarm_tracker.io.input_settings import InputSettings
-from swarm_tracker.io.output_settings import OutputSettings
+from swarm_tracker.io.settings import InputSettings, OutputSettings
 from swarm_tracker.io.text import open_text
 from swarm_tracker.people.config import TrackerConfig
 from swarm_tracker.perception.settings import DetectorSettings

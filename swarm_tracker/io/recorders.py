@@ -5,14 +5,14 @@ from contextlib import contextmanager
 from dataclasses import dataclass
 from pathlib import Path
 
-from swarm_tracker.io import figure, overlay
-from swarm_tracker.io.messages import Warn, quaternion_of
-from swarm_tracker.io.outgoing import Outgoing
-from swarm_tracker.io.output import staged
-from swarm_tracker.io.output_settings import OutputSettings
-from swarm_tracker.io.pipeline import Result
-from swarm_tracker.io.tables import pose_writer, seconds_text
-from swarm_tracker.io.video import video_writer
+from swarm_tracker.io.atomic_write import staged
+from swarm_tracker.io.drawing import overlay, person_geometry
+from swarm_tracker.io.messages.basics import Warn, quaternion_of
+from swarm_tracker.io.messages.people_messages import Outgoing
+from swarm_tracker.io.result import Result
+from swarm_tracker.io.settings import OutputSettings
+from swarm_tracker.io.tables.poses import pose_writer, seconds_text
+from swarm_tracker.io.video.streams import video_writer
 
 
 @dataclass(frozen=True)
@@ -55,8 +55,8 @@ def tum_recorder(path: Path, warn: Warn) -> Iterator[Recorder]:
 
         def write(result: Result) -> None:
             snapshot = result.snapshot
-            if result.is_new and snapshot.main and figure.has_position(snapshot.main):
-                head = figure.head_pose(snapshot.main, snapshot.axes)
+            if result.is_new and snapshot.main and person_geometry.has_position(snapshot.main):
+                head = person_geometry.head_pose(snapshot.main, snapshot.axes)
                 numbers = (f"{x:.6f}" for x in (*head.translation_m, *quaternion_of(head.rotation)))
                 print(seconds_text(snapshot.stamp_ns), *numbers, file=file)
 
@@ -71,7 +71,7 @@ def tum_recorder(path: Path, warn: Warn) -> Iterator[Recorder]:
 @contextmanager
 def bag_recorder(path: Path, settings: OutputSettings) -> Iterator[Recorder]:
     """A bag of the topics that the node would publish."""
-    from swarm_tracker.io.bag_writer import bag_writer
+    from swarm_tracker.io.bags.writer import bag_writer
 
     with bag_writer(path) as writer:
         outgoing = Outgoing(writer.types, settings)

@@ -10,17 +10,17 @@ from pathlib import Path
 import numpy as np
 
 from swarm_tracker.errors import SwarmTrackerError
+from swarm_tracker.io.bags.topics import TopicChoice, choose_topics
 from swarm_tracker.io.config import Config
-from swarm_tracker.io.frames import fitted_camera
-from swarm_tracker.io.messages import SECOND_NS, Message, Role, Warn, ignore
-from swarm_tracker.io.observer import Located, Observer
-from swarm_tracker.io.pipeline import Pipeline, Result
-from swarm_tracker.io.seams import Seams
+from swarm_tracker.io.messages.basics import SECOND_NS, Message, Role, Warn, ignore
+from swarm_tracker.io.messages.calibration import fitted_camera
+from swarm_tracker.io.messages.library_hooks import LibraryHooks
+from swarm_tracker.io.result import Result
 from swarm_tracker.io.sources import Kind, kind_of
-from swarm_tracker.io.table_input import check_table, is_one_person, table_observations, with_one_id
-from swarm_tracker.io.tables import read_poses
-from swarm_tracker.io.topics import TopicChoice, choose_topics
-from swarm_tracker.io.video import open_frames
+from swarm_tracker.io.stream.stage4_decode import Located, Observer
+from swarm_tracker.io.stream.stage5_track import Pipeline
+from swarm_tracker.io.tables import as_detections, read_poses
+from swarm_tracker.io.video.streams import open_frames
 from swarm_tracker.people.observation import Frame, Observation
 
 _CONTEXT = {Role.CAMERA_INFO: 1, Role.DEPTH_INFO: 1, Role.TF_STATIC: 100}
@@ -72,7 +72,7 @@ class Recording:
             raise SwarmTrackerError(f"{source} is not a bag; leave out the topic flags")
         elif self.kind is Kind.TABLE:
             self._table = read_poses(source)
-            check_table(self._table, str(source), self._config.max_people, warn)
+            as_detections.check_table(self._table, str(source), self._config.max_people, warn)
             self.length = len(np.unique(self._table.stamps_ns))
         else:
             self._frames = open_frames(source, self._options.fps, warn=warn)
@@ -88,10 +88,10 @@ class Recording:
         if self.kind not in (Kind.BAG, Kind.TABLE) or Role.COLOR in self.roles.values():
             pipeline.load_models()
         self.counts = Counter()
-        one_person = self.kind is Kind.TABLE and is_one_person(self._table)
+        one_person = self.kind is Kind.TABLE and as_detections.is_one_person(self._table)
         try:
             results = map(pipeline.track, self._located())
-            yield from with_one_id(results) if one_person else results
+            yield from as_detections.with_one_id(results) if one_person else results
         finally:
             self.counts.update(pipeline.counts)
 
@@ -113,7 +113,7 @@ class Recording:
         yield from found
 
     def _survey_bag(self) -> None:
-        from swarm_tracker.io.bag import Bag
+        from swarm_tracker.io.bags.reader import Bag
 
         with Bag(self.source, self._warn) as bag:
             self.roles = choose_topics(bag, self._config.inputs, self._options.topics)
@@ -123,7 +123,7 @@ class Recording:
                 self.length = bag.topics[images[0]].count
 
     def _from_bag(self) -> Iterator[Located]:
-        observer = Observer(self._config, self._warn, Seams(), self._options.focal_px)
+        observer = Observer(self._config, self._warn, LibraryHooks(), self._options.focal_px)
         for message in self.messages():
             observer.push(message)
             yield from observer.observations(None, drop_stale=False)
@@ -132,7 +132,7 @@ class Recording:
 
     def messages(self) -> Iterator[Message]:
         """The messages of a bag's chosen topics, within the time range."""
-        from swarm_tracker.io.bag import Bag
+        from swarm_tracker.io.bags.reader import Bag
 
         with Bag(self.source, self._warn) as bag:
             # A calibration or a fixed transform holds from the start, whenever it was recorded.
@@ -163,6 +163,6 @@ class Recording:
     def _from_table(self) -> Iterator[Observation]:
         table = self._table
         elapsed_s = (table.stamps_ns - table.stamps_ns[:1]) / SECOND_NS
-        return table_observations(
+        return as_detections.table_observations(
             table.rows((elapsed_s >= self._options.start_s) & (elapsed_s <= self._options.end_s))
         )

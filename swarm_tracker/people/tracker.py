@@ -6,12 +6,12 @@ from dataclasses import replace
 
 from swarm_tracker.people.clock import Clock, Timing
 from swarm_tracker.people.config import TrackerConfig
+from swarm_tracker.people.cues.reading import check_geometry, is_usable
 from swarm_tracker.people.detector import Detector
-from swarm_tracker.people.main_person import MainPerson
 from swarm_tracker.people.observation import Observation
 from swarm_tracker.people.person import Snapshot
-from swarm_tracker.people.reading import check_geometry, is_usable
-from swarm_tracker.people.roster import Roster
+from swarm_tracker.people.tracks.main_person import MainPerson
+from swarm_tracker.people.tracks.roster import Roster
 
 
 class PeopleTracker:

@@ -7,8 +7,8 @@ from swarm_tracker.people.observation import Frame
 from swarm_tracker.people.state import SHOULDER_DROP_M
 from swarm_tracker.people.view import View
 from swarm_tracker.perception.finder import Finder
+from swarm_tracker.perception.landmark_pose import LandmarkPose, axes_from, scale_from_depth
 from swarm_tracker.perception.network import Network
-from swarm_tracker.perception.sighting import Sighting, axes_from, scale_from_depth
 
 _NOSE, _LEFT_EAR, _RIGHT_EAR, _LEFT_SHOULDER, _RIGHT_SHOULDER = 0, 7, 8, 11, 12
 _FACE, _UPPER_BODY = slice(0, 11), slice(0, 13)
@@ -35,14 +35,14 @@ class BodyModel:
         """A rough head centre, and the direction from the hips to it, for each body."""
         assert frame.color is not None
         bodies = []
-        for find in self._finder.find(frame.color):
-            up = np.append(find.points[1] - find.points[0], 0.0)
+        for box in self._finder.find(frame.color):
+            up = np.append(box.points[1] - box.points[0], 0.0)
             length_px = np.linalg.norm(up)
             range_m = frame.camera.fx * _HIP_TO_CROWN_M / length_px
-            bodies.append((frame.camera.rays(find.centre) * range_m, up / length_px))
+            bodies.append((frame.camera.rays(box.centre) * range_m, up / length_px))
         return bodies
 
-    def measure(self, frame: Frame, centre_m: Array, up: Array) -> Sighting | None:
+    def measure(self, frame: Frame, centre_m: Array, up: Array) -> LandmarkPose | None:
         """The body under a head that is expected at `centre_m`, if there is one."""
         assert frame.color is not None
         size, row = self._landmarks.size, 0.5 - _HIP_TO_SHOULDER_M / _SPAN_M
@@ -64,7 +64,7 @@ class BodyModel:
         left = joints_m[_LEFT_EAR] - joints_m[_RIGHT_EAR]
         forward = joints_m[_NOSE] - joints_m[_RIGHT_EAR]
         shoulders = joints_m[_LEFT_SHOULDER] - joints_m[_RIGHT_SHOULDER]
-        return Sighting(
+        return LandmarkPose(
             centre_m,
             scale_from_depth(frame, _near_side(centre_m)),
             axes_from(left, np.cross(forward, left)),

@@ -1,4 +1,4 @@
-"""Sightings as detections in the tracking frame, with the errors that the models are known for."""
+"""Landmark poses as detections in the tracking frame, with each model's known error."""
 
 import math
 
@@ -9,7 +9,7 @@ from swarm_tracker.people.detector import BUILT_IN
 from swarm_tracker.people.observation import Detection
 from swarm_tracker.people.state import HEAD, head_angles, shoulder_yaw
 from swarm_tracker.people.transform import Transform
-from swarm_tracker.perception.sighting import Sighting
+from swarm_tracker.perception.landmark_pose import LandmarkPose
 
 FACE_SOURCE, BODY_SOURCE = f"{BUILT_IN} face", f"{BUILT_IN} body"
 _MOST_KNOWN_RAD = math.radians(55.0)  # so that a frontal face can still overrule a wrong track
@@ -22,7 +22,7 @@ def turn_from_camera(centre_m: Array, head: Array) -> float:
 
 
 def face_detection(
-    face: Sighting, scale: float, camera_pose: Transform, axes: Array, known_turn_rad: float
+    face: LandmarkPose, scale: float, camera_pose: Transform, axes: Array, known_turn_rad: float
 ) -> Detection:
     """Position and head angles. The mesh reads too little turn once the far cheek is hidden.
 
@@ -37,7 +37,7 @@ def face_detection(
 
 
 def body_detection(
-    body: Sighting, scale: float, camera_pose: Transform, axes: Array, with_head: bool
+    body: LandmarkPose, scale: float, camera_pose: Transform, axes: Array, with_head: bool
 ) -> Detection:
     """Rough position and shoulder yaw, and head angles if wanted. It errs most from behind."""
     doubt = 1 + max(0.0, -math.cos(turn_from_camera(body.centre_m, body.head)))
@@ -49,9 +49,9 @@ def body_detection(
     return Detection(values, BODY_SOURCE, "", body.confidence, std)
 
 
-def _values(sighting: Sighting, scale: float, camera_pose: Transform, axes: Array) -> Array:
+def _values(pose: LandmarkPose, scale: float, camera_pose: Transform, axes: Array) -> Array:
     turn, shoulders = camera_pose.rotation, np.nan
-    if sighting.shoulders is not None:
-        shoulders = shoulder_yaw(turn @ sighting.shoulders, np.zeros(3), axes)
-    centre_m = camera_pose.apply(sighting.centre_m * scale)
-    return np.array([*centre_m, *head_angles(turn @ sighting.head, axes), shoulders])
+    if pose.shoulders is not None:
+        shoulders = shoulder_yaw(turn @ pose.shoulders, np.zeros(3), axes)
+    centre_m = camera_pose.apply(pose.centre_m * scale)
+    return np.array([*centre_m, *head_angles(turn @ pose.head, axes), shoulders])

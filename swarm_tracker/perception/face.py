@@ -7,8 +7,8 @@ from swarm_tracker.people.observation import Frame
 from swarm_tracker.people.state import SELLION_M
 from swarm_tracker.people.view import View
 from swarm_tracker.perception.finder import Finder
+from swarm_tracker.perception.landmark_pose import LandmarkPose, axes_from, scale_from_depth
 from swarm_tracker.perception.network import Network
-from swarm_tracker.perception.sighting import Sighting, axes_from, scale_from_depth
 
 # Landmark numbers. The mirrored pairs are eye corners, temples, cheeks and mouth corners.
 _LEFT, _RIGHT = [263, 362, 300, 356, 454, 291], [33, 133, 70, 127, 234, 61]
@@ -38,14 +38,14 @@ class FaceModel:
         """A rough head centre and head axes for each face in the image."""
         assert frame.color is not None
         heads = []
-        for find in self._finder.find(frame.color):
-            face_m = frame.camera.rays(find.centre) * frame.camera.fx * _FACE_HEIGHT_M / find.side
-            across = np.append(find.points[1] - find.points[0], 0.0)
+        for box in self._finder.find(frame.color):
+            face_m = frame.camera.rays(box.centre) * frame.camera.fx * _FACE_HEIGHT_M / box.side
+            across = np.append(box.points[1] - box.points[0], 0.0)
             head = axes_from(across, np.array([across[1], -across[0], 0.0]))
             heads.append((face_m - head @ _FACE_CENTRE_M, head))
         return heads
 
-    def measure(self, frame: Frame, centre_m: Array, head: Array) -> Sighting | None:
+    def measure(self, frame: Frame, centre_m: Array, head: Array) -> LandmarkPose | None:
         """The face of a head that is expected at `centre_m` with axes `head`, if it shows."""
         assert frame.color is not None
         size, span_m = self._mesh.size, _MARGIN * _FACE_HEIGHT_M
@@ -62,10 +62,10 @@ class FaceModel:
                 break
             face_m, span_m = view.rays(middle) * face_m[2], span_m * fill
             up = view.rotation @ (marks[_FOREHEAD] - marks[_CHIN])
-        return _sighting(frame, view, marks, logit.item())
+        return _pose_of(frame, view, marks, logit.item())
 
 
-def _sighting(frame: Frame, view: View, marks: Array, logit: float) -> Sighting:
+def _pose_of(frame: Frame, view: View, marks: Array, logit: float) -> LandmarkPose:
     """`marks` (468, 3) are in the view's pixels, depth too, as seen from far away."""
     across = marks[_LEFT] - marks[_RIGHT]
     head = view.rotation @ axes_from(across.sum(axis=0), marks[_FOREHEAD] - marks[_CHIN])
@@ -74,6 +74,6 @@ def _sighting(frame: Frame, view: View, marks: Array, logit: float) -> Sighting:
     ranges_m = pixel_m * (view.camera.fx + marks[:, 2] - marks[_SELLION, 2])
     points_m = (view.camera.rays(marks[:, :2]) * ranges_m[:, None]) @ view.rotation.T
     scale = scale_from_depth(frame, points_m[_SKIN])
-    return Sighting(
+    return LandmarkPose(
         points_m[_SELLION] - head @ SELLION_M, scale, head, min(logit / _CLEAR_LOGIT, 1.0)
     )

@@ -14,7 +14,7 @@ _MAX_OVERLAP = 0.3
 
 
 @dataclass(frozen=True)
-class Find:
+class Proposal:
     """A square round a face, and the model's key points (K, 2), in pixels."""
 
     centre: Array
@@ -49,7 +49,7 @@ class Finder:
             Network("pose_detection.tflite", folder, -1.0), ((8, 2), (16, 2), (32, 6)), _BODY_SCORE
         )
 
-    def find(self, image: Image) -> list[Find]:
+    def find(self, image: Image) -> list[Proposal]:
         """Everything found, the surest first."""
         square, scale, corner = _letterboxed(image, self._network.size)
         shapes, logits = self._network.run(square, 0, 1)
@@ -61,7 +61,7 @@ class Finder:
         boxes = np.column_stack([pixels[:, 0] - sides[:, None] / 2, sides, sides])
         kept = cv2.dnn.NMSBoxes(boxes.tolist(), scores[hits].tolist(), 0.0, _MAX_OVERLAP)
         return [
-            Find(pixels[i, 0], float(sides[i]), pixels[i, 2:])
+            Proposal(pixels[i, 0], float(sides[i]), pixels[i, 2:])
             for i in np.ravel(kept)
             if sides[i] > 1
         ]

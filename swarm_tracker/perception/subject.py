@@ -9,7 +9,7 @@ from swarm_tracker.people.observation import Detection
 from swarm_tracker.people.state import HEAD, POSITION, SHOULDER_YAW, YAW, head_rotation
 from swarm_tracker.people.transform import Transform
 from swarm_tracker.perception.detections import body_detection, face_detection, turn_from_camera
-from swarm_tracker.perception.sighting import Sighting
+from swarm_tracker.perception.landmark_pose import LandmarkPose
 
 LONG_AGO_S = -1e6
 
@@ -47,8 +47,8 @@ class Subject:
     def __init__(self, centre_m: Array) -> None:
         self.centre_m = centre_m
         self.head: Array | None = None
-        self.face: Sighting | None = None
-        self.body: Sighting | None = None
+        self.face: LandmarkPose | None = None
+        self.body: LandmarkPose | None = None
         self.held = self.covered = self.face_disputed = self.body_disputed = False
         self.face_s = self.body_s = LONG_AGO_S
         self.face_scale, self.body_scale = Scale(), Scale()
@@ -75,7 +75,7 @@ class Subject:
         """Whether the track has the head turned further than a neck allows."""
         return self.head is not None and _apart(self.head[:, 1], self._shoulders, _BODY_DISPUTE_RAD)
 
-    def take_face(self, face: Sighting | None, everyone: Sequence["Subject"]) -> None:
+    def take_face(self, face: LandmarkPose | None, everyone: Sequence["Subject"]) -> None:
         """Keep `face`, unless it is that of someone else, who has walked in front."""
         self.face_disputed = False
         if face is None or any(
@@ -87,7 +87,7 @@ class Subject:
             forward = None if self.head is None else self.head[:, 0]
             self.face_disputed = _apart(face.head[:, 0], forward, _FACE_DISPUTE_RAD)
 
-    def take_body(self, body: Sighting | None, everyone: Sequence["Subject"]) -> None:
+    def take_body(self, body: LandmarkPose | None, everyone: Sequence["Subject"]) -> None:
         """Keep `body`, unless it is someone else's. A face gives the better range."""
         self.body_disputed = False
         if body is None or owner_of(body.centre_m, everyone) not in (self, None):

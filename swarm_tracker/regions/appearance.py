@@ -13,7 +13,7 @@ _SCATTERED = 1000
 
 
 @dataclass(frozen=True)
-class Evidence:
+class Likelihood:
     """What one frame says about the target.
 
     match: scores (N, D) states, from about 0 (nothing like it) to about 1 (the same).
@@ -44,8 +44,8 @@ class Appearance(Protocol):
     iterations: int
     chance: float
 
-    def observe(self, frame: Pyramid, state: Array) -> Evidence:
-        """The evidence round `state`."""
+    def observe(self, frame: Pyramid, state: Array) -> Likelihood:
+        """The likelihood round `state`."""
 
     def scan(self, frame: Pyramid, state: Array, rng: np.random.Generator) -> Array:
         """`state`, moved to a promising place far or near."""
@@ -55,9 +55,9 @@ class Appearance(Protocol):
 
 
 def best_of_scatter(
-    evidence: Evidence, frame: Pyramid, state: Array, rng: np.random.Generator
+    likelihood: Likelihood, frame: Pyramid, state: Array, rng: np.random.Generator
 ) -> Array:
     """The best of many copies of `state` strewn evenly over the frame."""
     states = np.tile(state, (_SCATTERED, 1))
     states[:, :2] = rng.random((_SCATTERED, 2)) * (frame.width, frame.height)
-    return states[evidence.match(states).argmax()]
+    return states[likelihood.match(states).argmax()]

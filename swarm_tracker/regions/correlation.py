@@ -12,7 +12,7 @@ import cv2
 import numpy as np
 
 from swarm_tracker.arrays import Array, Image
-from swarm_tracker.regions.appearance import Evidence
+from swarm_tracker.regions.appearance import Likelihood
 from swarm_tracker.regions.discriminant import Discriminant
 from swarm_tracker.regions.features import (
     CELL_PX,
@@ -21,7 +21,7 @@ from swarm_tracker.regions.features import (
     score_templates,
     standardise,
 )
-from swarm_tracker.regions.geometry import SCALE, Shape
+from swarm_tracker.regions.geometry import SCALE, BaseSize
 from swarm_tracker.regions.palette import Palette
 from swarm_tracker.regions.sampling import Pyramid, halved
 
@@ -69,7 +69,7 @@ class CorrelationAppearance:
     iterations = 3
     chance = 0.0
 
-    def __init__(self, frame: Pyramid, shape: Shape, state: Array) -> None:
+    def __init__(self, frame: Pyramid, shape: BaseSize, state: Array) -> None:
         self._shape = shape
         ratio = math.sqrt(shape.width / shape.height)
         ratio = min(max(ratio, 1 / _MOST_ELONGATION), _MOST_ELONGATION)
@@ -91,8 +91,8 @@ class CorrelationAppearance:
         self._prepare_template(frame, state, window)
         self._frames = 0
 
-    def observe(self, frame: Pyramid, state: Array) -> Evidence:
-        """The evidence round the best place within about two target sizes of `state`."""
+    def observe(self, frame: Pyramid, state: Array) -> Likelihood:
+        """The likelihood round the best place within about two target sizes of `state`."""
         window = self._window(frame, state)
         start = state.copy()
         start[:2] += window.steps @ self._best_shift(window)
@@ -105,7 +105,7 @@ class CorrelationAppearance:
             scores = score_templates(features, warps, self._grid, template) - offset
             return scores * (1 - self._scale_slope * (states[:, SCALE] - state[SCALE]))
 
-        return Evidence(match, _SHARPNESS, start)
+        return Likelihood(match, _SHARPNESS, start)
 
     def scan(self, frame: Pyramid, state: Array, rng: np.random.Generator) -> Array:
         """The template's best place in a large random part of the frame, at a random scale."""

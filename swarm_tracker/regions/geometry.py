@@ -73,7 +73,7 @@ def _text(box: Box) -> str:
 
 
 @dataclass(frozen=True)
-class Shape:
+class BaseSize:
     """The target's size in pixels at zero log scale and log aspect."""
 
     width: float

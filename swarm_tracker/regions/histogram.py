@@ -4,8 +4,8 @@ import numpy as np
 
 from swarm_tracker.arrays import Array, Image
 from swarm_tracker.jit import compiled
-from swarm_tracker.regions.appearance import Evidence, best_of_scatter
-from swarm_tracker.regions.geometry import Shape, unit_grid
+from swarm_tracker.regions.appearance import Likelihood, best_of_scatter
+from swarm_tracker.regions.geometry import BaseSize, unit_grid
 from swarm_tracker.regions.sampling import Pyramid, as_bgr, locate
 
 _SIDE = 24
@@ -22,7 +22,7 @@ class HistogramAppearance:
     iterations = 3
     chance = 0.5
 
-    def __init__(self, frame: Pyramid, shape: Shape, state: Array, ellipse: bool) -> None:
+    def __init__(self, frame: Pyramid, shape: BaseSize, state: Array, ellipse: bool) -> None:
         self._shape = shape
         grid = unit_grid(_SIDE, _SIDE)
         self._grid = np.ascontiguousarray(grid[:, np.hypot(*grid) <= 0.5]) if ellipse else grid
@@ -32,8 +32,8 @@ class HistogramAppearance:
         warp = shape.warps(state[None], to_level)[0]
         self._reference = histogram(as_bgr(image), warp, self._grid, self._weights)
 
-    def observe(self, frame: Pyramid, state: Array) -> Evidence:
-        """The evidence anywhere in the frame, for targets of about the size of `state`."""
+    def observe(self, frame: Pyramid, state: Array) -> Likelihood:
+        """The likelihood anywhere in the frame, for targets of about the size of `state`."""
         image, to_level = frame.level(self._shape.size_px(state) / _SIDE)
         image = as_bgr(image)
 
@@ -41,7 +41,7 @@ class HistogramAppearance:
             warps = self._shape.warps(states, to_level)
             return score_histograms(image, warps, self._grid, self._weights, self._reference)
 
-        return Evidence(match, _LAMBDA / 2)
+        return Likelihood(match, _LAMBDA / 2)
 
     def scan(self, frame: Pyramid, state: Array, rng: np.random.Generator) -> Array:
         """The best of many random places."""

@@ -7,9 +7,9 @@ import numpy as np
 
 from swarm_tracker.arrays import Array, Image
 from swarm_tracker.jit import compiled
-from swarm_tracker.regions.appearance import Evidence, best_of_scatter
-from swarm_tracker.regions.geometry import Shape, unit_grid
-from swarm_tracker.regions.mixture import Mixture, sample_log_likelihood
+from swarm_tracker.mixture import Mixture, sample_log_likelihood
+from swarm_tracker.regions.appearance import Likelihood, best_of_scatter
+from swarm_tracker.regions.geometry import BaseSize, unit_grid
 from swarm_tracker.regions.sampling import Pyramid, locate
 
 _SIDE = 32
@@ -28,22 +28,22 @@ class PatchAppearance:
     iterations = 6
     chance = 0.45
 
-    def __init__(self, frame: Pyramid, shape: Shape, state: Array) -> None:
+    def __init__(self, frame: Pyramid, shape: BaseSize, state: Array) -> None:
         self._shape = shape
         self._mixture = Mixture(_SIDE * _SIDE)
         weights = np.exp(-0.5 * (_GRID**2).sum(axis=0) / _WEIGHT_STD**2)
         self._weights = (weights / weights.sum() / _PERFECT_SCORE).astype(np.float32)
         self.learn(frame, state)
 
-    def observe(self, frame: Pyramid, state: Array) -> Evidence:
-        """The evidence anywhere in the frame, for targets of about the size of `state`."""
+    def observe(self, frame: Pyramid, state: Array) -> Likelihood:
+        """The likelihood anywhere in the frame, for targets of about the size of `state`."""
         grey, to_level = self._grey(frame, state)
 
         def match(states: Array) -> Array:
             warps = self._shape.warps(states, to_level)
             return score_patches(grey, warps, _GRID, self._mixture.table, self._weights)
 
-        return Evidence(match, _SHARPNESS)
+        return Likelihood(match, _SHARPNESS)
 
     def scan(self, frame: Pyramid, state: Array, rng: np.random.Generator) -> Array:
         """The best of many random places."""

@@ -7,21 +7,13 @@ from typing import Any
 
 import numpy as np
 
+from swarm_tracker import filters
 from swarm_tracker.arrays import Array, Image
 from swarm_tracker.errors import SwarmTrackerError
-from swarm_tracker.filters import (
-    SWARM_NAMES,
-    FilterSettings,
-    Gaussian,
-    Motion,
-    Space,
-    Step,
-    make_filter,
-)
 from swarm_tracker.regions.appearance import Appearance
 from swarm_tracker.regions.config import RegionSettings
 from swarm_tracker.regions.correlation import CorrelationAppearance
-from swarm_tracker.regions.geometry import ANGLE, Box, Shape, check_in_view, parse_box
+from swarm_tracker.regions.geometry import ANGLE, BaseSize, Box, check_in_view, parse_box
 from swarm_tracker.regions.histogram import HistogramAppearance
 from swarm_tracker.regions.patch import PatchAppearance
 from swarm_tracker.regions.sampling import Pyramid
@@ -106,17 +98,19 @@ class _Track:
         self, frame: Pyramid, box: Box, settings: RegionSettings, rng: np.random.Generator
     ) -> None:
         self._settings, self._rng = settings, rng
-        self.shape, self.frames_lost, self.confidence = Shape(box.w, box.h), 0, 1.0
+        self.shape, self.frames_lost, self.confidence = BaseSize(box.w, box.h), 0, 1.0
         model = _MODELS[settings.appearance]
         self.state: Array = np.zeros(len(model.spread))
         self.state[:2] = box.x + (box.w - 1) / 2, box.y + (box.h - 1) / 2
         options = {"ellipse": settings.outline == "ellipse"} if model is HistogramAppearance else {}
         self._appearance: Appearance = model(frame, self.shape, self.state, **options)
-        least = 0 if settings.filter in SWARM_NAMES else _LEAST_UNGUIDED_PARTICLES
+        least = 0 if settings.filter in filters.SWARM_NAMES else _LEAST_UNGUIDED_PARTICLES
         particles = settings.particles or max(model.particles, least)
-        effort = FilterSettings(particles=particles, iterations=model.iterations, refinements=1)
-        space = Space(len(self.state), (ANGLE,) if len(self.state) > ANGLE else ())
-        self._filter = make_filter(settings.filter, space, rng, effort)
+        effort = filters.FilterSettings(
+            particles=particles, iterations=model.iterations, refinements=1
+        )
+        space = filters.Space(len(self.state), (ANGLE,) if len(self.state) > ANGLE else ())
+        self._filter = filters.make_filter(settings.filter, space, rng, effort)
         self._filter_is_on_target = False
         self._velocity = np.zeros_like(self.state)
         self._least_in_view = _LEAST_IN_VIEW * box.share_inside(frame.width, frame.height)
@@ -154,19 +148,21 @@ class _Track:
 
     def _search(self, frame: Pyramid, state: Array, velocity: Array) -> _Candidate:
         """One step of the filter from `state`."""
-        evidence = self._appearance.observe(frame, state + velocity)
+        likelihood = self._appearance.observe(frame, state + velocity)
         spread = np.array(self._appearance.spread)
         spread[:2] *= self.shape.size_px(state)
         noise = np.diag(spread**2)
-        if evidence.start is not None:
-            self._filter.reset(Gaussian(evidence.start - velocity, 1e-4 * noise))
+        if likelihood.start is not None:
+            self._filter.reset(filters.Gaussian(likelihood.start - velocity, 1e-4 * noise))
         elif not self._filter_is_on_target:
-            self._filter.reset(Gaussian(state, 1e-4 * noise))
-        motion = Motion(noise, (lambda states: states + velocity) if velocity.any() else None)
-        estimate = self._filter.update(Step(motion, evidence.log_likelihood)).state
+            self._filter.reset(filters.Gaussian(state, 1e-4 * noise))
+        motion = filters.Motion(
+            noise, (lambda states: states + velocity) if velocity.any() else None
+        )
+        estimate = self._filter.update(filters.Step(motion, likelihood.log_likelihood)).state
         found = self.shape.limited(estimate, frame.width, frame.height)
         self._filter_is_on_target = np.array_equal(found, estimate)
-        match = float(evidence.match(found[None])[0]) - self._appearance.chance
+        match = float(likelihood.match(found[None])[0]) - self._appearance.chance
         if self.shape.box(found).share_inside(frame.width, frame.height) < self._least_in_view:
             match = 0.0
         return _Candidate(found, match, min(max(match / max(float(self._usual), 1e-3), 0.0), 1.0))

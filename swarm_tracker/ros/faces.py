@@ -4,7 +4,7 @@ from typing import Any
 
 from rclpy.node import Node
 
-from swarm_tracker.io.messages import Warn
+from swarm_tracker.io.messages.basics import Warn
 from swarm_tracker.ros.interfaces import IDS, message_class
 
 _SHARED = "/humans/faces/tracked"

@@ -7,7 +7,7 @@ from collections.abc import Sequence
 from diagnostic_msgs.msg import DiagnosticArray, DiagnosticStatus, KeyValue
 from rclpy.node import Node
 
-from swarm_tracker.io.pipeline import Result
+from swarm_tracker.io.result import Result
 
 
 class Health:

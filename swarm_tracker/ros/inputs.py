@@ -9,7 +9,7 @@ from typing import Any
 from rclpy.node import Node
 from rclpy.qos import DurabilityPolicy, QoSProfile
 
-from swarm_tracker.io.messages import Message, Role
+from swarm_tracker.io.messages.basics import Message, Role
 from swarm_tracker.ros import interfaces
 from swarm_tracker.ros.interfaces import is_installed, message_class
 from swarm_tracker.ros.settings import NodeSettings

@@ -1,4 +1,4 @@
-"""cv_bridge, message_filters and tf2_ros behind the pipeline's seams, where they work."""
+"""cv_bridge, message_filters and tf2_ros behind the pipeline's hooks, where they work."""
 
 import re
 from contextlib import suppress
@@ -11,11 +11,11 @@ from rclpy.time import Time
 
 from swarm_tracker.arrays import Image
 from swarm_tracker.errors import SwarmTrackerError
-from swarm_tracker.io import messages
-from swarm_tracker.io.encoding import Encoder
-from swarm_tracker.io.messages import TIME_JUMP_NS, Message, Role
-from swarm_tracker.io.output_settings import ID_PREFIX
-from swarm_tracker.io.seams import RawDecoder, Seams, StampPairer
+from swarm_tracker.io.messages import basics
+from swarm_tracker.io.messages.basics import TIME_JUMP_NS, Message, Role
+from swarm_tracker.io.messages.builders import Encoder
+from swarm_tracker.io.messages.library_hooks import LibraryHooks, RawDecoder, StampPairer
+from swarm_tracker.io.settings import ID_PREFIX
 from swarm_tracker.people.transform import Transform
 from swarm_tracker.ros.interfaces import message_class
 
@@ -26,14 +26,14 @@ _OWN_FRAME = re.compile(f"(face|gaze|shoulders)_{ID_PREFIX}")
 
 
 class Libraries:
-    """The `seams` for a pipeline, and the `names` of the libraries that stand behind them."""
+    """The `hooks` for a pipeline, and the `names` of the libraries that stand behind them."""
 
     def __init__(self) -> None:
         decoder = bridge_decoder()
         pairing = find_spec("message_filters") is not None
         self._tree = Tf2Tree() if find_spec("tf2_ros") else None
         lookup = self._tree.lookup if self._tree else None
-        self.seams = Seams(decoder, FilterPairer if pairing else StampPairer, lookup)
+        self.hooks = LibraryHooks(decoder, FilterPairer if pairing else StampPairer, lookup)
         used = {"cv_bridge": decoder, "message_filters": pairing, "tf2_ros": self._tree}
         self.names = [name for name, library in used.items() if library]
 
@@ -95,7 +95,7 @@ class FilterPairer:
         return self._pairs.pop() if self._pairs else None
 
     def _paired(self, color: Any, depth: Any) -> None:
-        self._pairs.append((messages.stamp_ns(color.header), messages.stamp_ns(depth.header)))
+        self._pairs.append((basics.stamp_ns(color.header), basics.stamp_ns(depth.header)))
 
 
 class Tf2Tree:
@@ -112,13 +112,13 @@ class Tf2Tree:
         if _OWN_FRAME.match(transform.child_frame_id):
             return
         try:
-            messages.transform_of(transform.transform)
+            basics.transform_of(transform.transform)
         except SwarmTrackerError:
             return
         if static:
             self._buffer.set_transform_static(transform, "swarm_tracker")
             return
-        stamp_ns, child = messages.stamp_ns(transform.header), transform.child_frame_id
+        stamp_ns, child = basics.stamp_ns(transform.header), transform.child_frame_id
         # After a bag loops, tf2 would refuse everything as old data.
         if stamp_ns < self._newest_ns.get(child, 0) - TIME_JUMP_NS:
             self._buffer.clear()
@@ -133,4 +133,4 @@ class Tf2Tree:
             found = self._buffer.lookup_transform_core(target, source, time)
         except self._error:
             return None
-        return messages.transform_of(found.transform)
+        return basics.transform_of(found.transform)

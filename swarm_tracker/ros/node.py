@@ -7,7 +7,7 @@ from rclpy.lifecycle import LifecycleNode, LifecycleState, TransitionCallbackRet
 from std_srvs.srv import Trigger
 
 from swarm_tracker.errors import SwarmTrackerError
-from swarm_tracker.io.output_settings import ID_PREFIX
+from swarm_tracker.io.settings import ID_PREFIX
 from swarm_tracker.ros import interfaces
 from swarm_tracker.ros.parameters import Parameters
 from swarm_tracker.ros.settings import NodeConfig

@@ -4,11 +4,11 @@ from typing import Any
 
 from rclpy.node import Node
 
-from swarm_tracker.io import overlay
-from swarm_tracker.io.messages import Role, Warn
-from swarm_tracker.io.outgoing import Outgoing
-from swarm_tracker.io.output_settings import OutputSettings
-from swarm_tracker.io.pipeline import Result
+from swarm_tracker.io.drawing import overlay
+from swarm_tracker.io.messages.basics import Role, Warn
+from swarm_tracker.io.messages.people_messages import Outgoing
+from swarm_tracker.io.result import Result
+from swarm_tracker.io.settings import OutputSettings
 from swarm_tracker.ros import interfaces
 from swarm_tracker.ros.faces import FaceList
 from swarm_tracker.ros.inputs import TF_QOS

@@ -11,11 +11,10 @@ from std_msgs.msg import Float32
 
 from swarm_tracker.arrays import Image
 from swarm_tracker.errors import SwarmTrackerError
-from swarm_tracker.io.encoding import Encoder
-from swarm_tracker.io.images import decode_color
+from swarm_tracker.io.messages.builders import Encoder
+from swarm_tracker.io.messages.images import decode_color
 from swarm_tracker.regions.config import RegionSettings
-from swarm_tracker.regions.drawing import annotated
-from swarm_tracker.regions.follower import Follower, Sighting
+from swarm_tracker.regions.follower import RegionEstimate, RegionFollower
 from swarm_tracker.regions.geometry import Box
 from swarm_tracker.regions.tracker import warm_up
 from swarm_tracker.ros.interfaces import message_class
@@ -46,9 +45,9 @@ class RegionNode(Node):
     def __init__(self) -> None:
         super().__init__("region_tracker", automatically_declare_parameters_from_overrides=True)
         self._warn = ThrottledLog(lambda text: self.get_logger().warning(text))
-        self._follower: Follower | None = None
+        self._follower: RegionFollower | None = None
         self._newest: Any = None
-        self._last = Sighting()
+        self._last = RegionEstimate()
         self._heard = False
         self._settings = Parameters(self, RegionNodeSettings(), self._reconfigure)
         warm_up(self._settings.current)
@@ -64,8 +63,8 @@ class RegionNode(Node):
         self.create_timer(_SILENCE_S, self._check_images)
 
     def _start(self, box: str, settings: RegionNodeSettings) -> None:
-        self._follower = Follower(box, settings, settings.seed) if box else None
-        self._last = Sighting()
+        self._follower = RegionFollower(box, settings, settings.seed) if box else None
+        self._last = RegionEstimate()
 
     def _reconfigure(self, settings: RegionNodeSettings) -> None:
         """A new `box` starts afresh; other changes apply from the next region."""
@@ -95,28 +94,28 @@ class RegionNode(Node):
         except SwarmTrackerError as error:
             self._warn("image", f"{self._images.topic}: {error}")
             return
-        sighting = self._track(image, message.header)
+        estimate = self._track(image, message.header)
         if self._debug.get_subscription_count():
-            self._debug.publish(self._encoder.image(message.header, annotated(image, sighting)))
+            self._debug.publish(self._encoder.image(message.header, estimate.drawn_on(image)))
 
-    def _track(self, image: Image, header: Any) -> Sighting:
+    def _track(self, image: Image, header: Any) -> RegionEstimate:
         if self._follower is None:
-            return Sighting()
+            return RegionEstimate()
         try:
-            sighting = self._follower.see(image)
+            estimate = self._follower.see(image)
         except SwarmTrackerError as error:
             self._warn("region", str(error))
-            self._follower, sighting = None, Sighting()
-        if sighting.found != self._last.found:
-            self.get_logger().info("following the region" if sighting.found else "lost the region")
-        self._last = sighting
-        box = sighting.box if sighting.found else None
+            self._follower, estimate = None, RegionEstimate()
+        if estimate.found != self._last.found:
+            self.get_logger().info("following the region" if estimate.found else "lost the region")
+        self._last = estimate
+        box = estimate.box if estimate.found else None
         corners = PolygonStamped(header=header)
         corners.polygon.points = _corner_points(box) if box else []
         self._corners.publish(corners)
         self._region.publish(_visible_part(box, image) if box else RegionOfInterest())
-        self._confidence.publish(Float32(data=sighting.confidence))
-        return sighting
+        self._confidence.publish(Float32(data=estimate.confidence))
+        return estimate
 
     def _check_images(self) -> None:
         if not self._heard:

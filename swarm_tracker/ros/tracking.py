@@ -7,8 +7,9 @@ from rclpy.clock import Clock, ClockType
 from rclpy.node import Node
 
 from swarm_tracker.errors import SwarmTrackerError
-from swarm_tracker.io.messages import Message
-from swarm_tracker.io.pipeline import Pipeline, Result
+from swarm_tracker.io.messages.basics import Message
+from swarm_tracker.io.result import Result
+from swarm_tracker.io.stream.stage5_track import Pipeline
 from swarm_tracker.ros.health import Health
 from swarm_tracker.ros.inputs import Inputs
 from swarm_tracker.ros.libraries import Libraries
@@ -28,7 +29,7 @@ class Tracking:
         self._node, self._config = node, config
         self._warn = ThrottledLog(lambda text: node.get_logger().warning(text))
         self.libraries = Libraries()
-        self._pipeline = Pipeline(config, self._warn, self.libraries.seams)
+        self._pipeline = Pipeline(config, self._warn, self.libraries.hooks)
         # OpenCV's thread pool costs a robot more CPU than it saves on images this small.
         cv2.setNumThreads(1)
         self._pipeline.warm_up()

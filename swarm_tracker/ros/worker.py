@@ -6,8 +6,9 @@ import traceback
 from collections.abc import Callable
 from concurrent.futures import Future
 
-from swarm_tracker.io.messages import Message, Warn
-from swarm_tracker.io.pipeline import Pipeline, Result
+from swarm_tracker.io.messages.basics import Message, Warn
+from swarm_tracker.io.result import Result
+from swarm_tracker.io.stream.stage5_track import Pipeline
 
 _IDLE_S = 0.05
 

@@ -12,7 +12,7 @@ from swarm_tracker.evaluation.tracks import truth_beside
 from swarm_tracker.evaluation.trial import Trial
 from swarm_tracker.evaluation.tuning import searched_values
 from swarm_tracker.io.config import Config, load_config
-from swarm_tracker.io.messages import ignore
+from swarm_tracker.io.messages.basics import ignore
 from swarm_tracker.io.replay import ReplayOptions
 from swarm_tracker.io.tables import read_poses
 

@@ -10,8 +10,8 @@ from pytest import approx
 
 from swarm_tracker import __version__
 from swarm_tracker.cli.main import main
-from swarm_tracker.io.bag_writer import bag_writer
-from swarm_tracker.io.encoding import Encoder
+from swarm_tracker.io.bags.writer import bag_writer
+from swarm_tracker.io.messages.builders import Encoder
 from swarm_tracker.people import Camera, Transform
 
 TIMES = 100 + np.arange(10) / 10

@@ -1,7 +1,7 @@
 import json
 
+from swarm_tracker.bench.speed import frames
 from swarm_tracker.cli.main import main
-from swarm_tracker.evaluation.speed import frames
 
 
 def test_the_ablation_shows_what_depth_adds_to_noisy_detections(tmp_path, capsys):

@@ -6,10 +6,10 @@ import sys
 import numpy as np
 import pytest
 
+from swarm_tracker.bench.papers.models import bearings_trial, gamma_trial
+from swarm_tracker.bench.papers.trials import error_figures
 from swarm_tracker.cli.bench.printing import print_results
 from swarm_tracker.cli.main import main
-from swarm_tracker.evaluation.papers.models import bearings_trial, gamma_trial
-from swarm_tracker.evaluation.papers.trials import error_figures
 from swarm_tracker.filters import FILTER_NAMES
 
 

@@ -19,7 +19,7 @@ from input_messages import (
     turned,
 )
 
-from swarm_tracker.io.messages import Message, Role
+from swarm_tracker.io.messages.basics import Message, Role
 from swarm_tracker.people.state import SELLION_M
 
 NAN = np.nan

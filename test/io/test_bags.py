@@ -23,11 +23,11 @@ from rosbags import rosbag1, rosbag2
 from rosbags.typesys import Stores, get_typestore
 
 from swarm_tracker.errors import SwarmTrackerError
-from swarm_tracker.io.bag import Bag
-from swarm_tracker.io.bag_types import known_types
-from swarm_tracker.io.messages import Role, stamp_ns
+from swarm_tracker.io.bags.message_types import known_types
+from swarm_tracker.io.bags.reader import Bag
+from swarm_tracker.io.bags.topics import TopicChoice
+from swarm_tracker.io.messages.basics import Role, stamp_ns
 from swarm_tracker.io.replay import Recording, ReplayOptions
-from swarm_tracker.io.topics import TopicChoice
 
 TIMES_MS = range(0, 6000, 20)
 STAMPS = [at(ms) for ms in TIMES_MS]

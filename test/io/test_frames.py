@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 from input_messages import CAMERA, OPTICAL, color, depth, info, observe, pose, settings, tf
 
-from swarm_tracker.io.messages import Role
+from swarm_tracker.io.messages.basics import Role
 from swarm_tracker.people.camera import Camera
 
 

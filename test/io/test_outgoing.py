@@ -5,12 +5,12 @@ import pytest
 from input_messages import CAMERA, FACING_CAMERA, turned
 from scipy.spatial.transform import Rotation
 
-from swarm_tracker.io import overlay
-from swarm_tracker.io.bag_types import builder
-from swarm_tracker.io.messages import transform_of
-from swarm_tracker.io.outgoing import Outgoing
-from swarm_tracker.io.output_settings import OutputSettings
-from swarm_tracker.io.pipeline import Result
+from swarm_tracker.io.bags.message_types import builder
+from swarm_tracker.io.drawing import overlay
+from swarm_tracker.io.messages.basics import transform_of
+from swarm_tracker.io.messages.people_messages import Outgoing
+from swarm_tracker.io.result import Result
+from swarm_tracker.io.settings import OutputSettings
 from swarm_tracker.people.observation import Frame, Observation
 from swarm_tracker.people.person import Engagement, Person, Snapshot
 from swarm_tracker.people.state import SELLION_M

@@ -17,10 +17,10 @@ from input_messages import (
     write_bag,
 )
 
-from swarm_tracker.io.inbox import MAX_IMAGES
-from swarm_tracker.io.pipeline import Pipeline
+from swarm_tracker.io.messages.library_hooks import LibraryHooks
 from swarm_tracker.io.replay import Recording
-from swarm_tracker.io.seams import Seams
+from swarm_tracker.io.stream.stage1_queue import MAX_IMAGES
+from swarm_tracker.io.stream.stage5_track import Pipeline
 
 
 def moment(ms):
@@ -111,7 +111,7 @@ def test_the_clock_frees_a_lone_input_and_ends_tracks_in_silence():
 
 def test_stale_frames_are_dropped_undecoded_and_recent_detections_kept():
     decoded = []
-    pipeline = Pipeline(settings(), seams=Seams(decode_raw=decoded.append))
+    pipeline = Pipeline(settings(), hooks=LibraryHooks(decode_raw=decoded.append))
     run(pipeline, moment(0) + moment(33))
     decoded.clear()
     for message in moment(66) + moment(99) + moment(132):

@@ -6,8 +6,8 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from swarm_tracker.errors import SwarmTrackerError
-from swarm_tracker.io.table_input import table_observations
-from swarm_tracker.io.tables import PoseTable, pose_writer, read_poses
+from swarm_tracker.io.tables.as_detections import table_observations
+from swarm_tracker.io.tables.poses import PoseTable, pose_writer, read_poses
 
 HEADER = "time_s,id,x_m,yaw_deg\n"
 ROWS = ["1700000000.033333333,1,0.5,-90\n", "1700000000.1,2,,45.5\n"]

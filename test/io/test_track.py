@@ -11,10 +11,10 @@ import pytest
 from input_messages import NO_DETECTORS, at, color, detections, info, write_bag
 
 from swarm_tracker.cli.main import main
-from swarm_tracker.io.bag import Bag
-from swarm_tracker.io.pipeline import Pipeline
+from swarm_tracker.io.bags.reader import Bag
+from swarm_tracker.io.stream.stage5_track import Pipeline
 from swarm_tracker.io.tables import read_poses
-from swarm_tracker.io.video import open_frames, video_writer
+from swarm_tracker.io.video.streams import open_frames, video_writer
 
 OUTPUTS = ["--out", "poses.csv", "--video", "a.mp4", "--tum", "a.tum", "--bag", "out"]
 TRACK = ["track", "in", "--config", "plain.yaml"]

@@ -2,8 +2,8 @@ import numpy as np
 from input_messages import at, pose, turned
 from scipy.spatial.transform import Rotation
 
-from swarm_tracker.io.messages import quaternion_of
-from swarm_tracker.io.transforms import TransformBuffer
+from swarm_tracker.io.messages.basics import quaternion_of
+from swarm_tracker.io.messages.tf_buffer import TransformBuffer
 
 
 def driving():

@@ -1,13 +1,13 @@
 import numpy as np
 import pytest
 
-from swarm_tracker.evaluation.speed.kernels import kernel_pairs
+from swarm_tracker.bench.speed.kernels import kernel_pairs
 from swarm_tracker.people import Camera, Frame
-from swarm_tracker.people.bust import kernels
-from swarm_tracker.people.bust.closeup import Closeup
-from swarm_tracker.people.bust.fit import Fit, Match
-from swarm_tracker.people.bust.shape import generic_head, generic_torso
-from swarm_tracker.people.bust.surface import Surface
+from swarm_tracker.people.cues.bust import kernels
+from swarm_tracker.people.cues.bust.closeup import Closeup
+from swarm_tracker.people.cues.bust.fit import Fit, Match
+from swarm_tracker.people.cues.bust.shape import generic_head, generic_torso
+from swarm_tracker.people.cues.bust.surface import Surface
 from swarm_tracker.people.state import OPTICAL_AXES, head_rotation
 from swarm_tracker.people.view import View
 

@@ -6,7 +6,7 @@ import gc, sys
 from numba.core.dispatcher import Dispatcher
 from swarm_tracker.evaluation.scene import Simulation
 from swarm_tracker.io.config import Config
-from swarm_tracker.io.pipeline import Pipeline
+from swarm_tracker.io.stream.stage5_track import Pipeline
 
 def loaded():
     kernels = [one for one in gc.get_objects() if issubclass(type(one), Dispatcher)]

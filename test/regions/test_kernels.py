@@ -5,11 +5,11 @@ import pytest
 from moving_target import frame
 from scipy.ndimage import map_coordinates
 
+from swarm_tracker.mixture import Mixture
 from swarm_tracker.regions.discriminant import Discriminant
 from swarm_tracker.regions.features import orientation_histograms, score_templates, standardise
-from swarm_tracker.regions.geometry import Shape, unit_grid
+from swarm_tracker.regions.geometry import BaseSize, unit_grid
 from swarm_tracker.regions.histogram import score_histograms
-from swarm_tracker.regions.mixture import Mixture
 from swarm_tracker.regions.patch import score_patches
 from swarm_tracker.regions.sampling import Pyramid
 
@@ -19,7 +19,7 @@ WEIGHTS = np.random.default_rng(0).dirichlet(np.ones(120)).astype(np.float32)
 # The wide spread puts some of the swarm partly or wholly outside the image.
 STATES = np.random.default_rng(1).normal((80, 65, 0, 0, 0, 0), (70, 70, 0.3, 0.2, 1, 0.2), (30, 6))
 STATES[:5] = np.random.default_rng(2).normal((80, 65, 0, 0, 0, 0), (1, 1, *[0.02] * 4), (5, 6))
-WARPS = Shape(40.0, 30.0).warps(STATES)
+WARPS = BaseSize(40.0, 30.0).warps(STATES)
 
 
 def read(plane, warp, order=1):

@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 from scipy.stats import norm
 
-from swarm_tracker.regions.mixture import Mixture, sample_log_likelihood
+from swarm_tracker.mixture import Mixture, sample_log_likelihood
 
 
 def started(values):

@@ -6,9 +6,9 @@ import numpy as np
 import pytest
 from moving_target import glide, write_pictures
 
+from swarm_tracker.bench.regions.metrics import score_boxes
 from swarm_tracker.cli.main import main
-from swarm_tracker.evaluation.regions.metrics import score_boxes
-from swarm_tracker.io.video import open_frames
+from swarm_tracker.io.video.streams import open_frames
 
 BOXES = glide((-4, 40, 36, 30), (40, 62, 36, 30), 12)
 

@@ -11,9 +11,9 @@ from rclpy.parameter import Parameter
 from sensor_msgs.msg import Image, RegionOfInterest
 from std_msgs.msg import Float32
 
-from swarm_tracker.io.encoding import Encoder
+from swarm_tracker.io.messages.builders import Encoder
 from swarm_tracker.ros.interfaces import message_class
-from swarm_tracker.ros.processes import Child, ros_arguments
+from swarm_tracker.ros.playback.processes import Child, ros_arguments
 
 MODULE = "swarm_tracker.cli.region_node"
 START = (30, 40, 36, 30)

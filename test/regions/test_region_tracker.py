@@ -4,7 +4,7 @@ import pytest
 from moving_target import BACKGROUND, frame, glide
 
 from swarm_tracker import SwarmTrackerError
-from swarm_tracker.evaluation.regions.metrics import score_boxes
+from swarm_tracker.bench.regions.metrics import score_boxes
 from swarm_tracker.filters import FILTER_NAMES
 from swarm_tracker.regions import ForegroundFinder, RegionSettings, RegionTracker
 

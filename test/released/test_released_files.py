@@ -6,7 +6,7 @@ from pathlib import Path
 import numpy as np
 import yaml
 
-from swarm_tracker.io.bag import Bag
+from swarm_tracker.io.bags.reader import Bag
 from swarm_tracker.io.config import load_config
 from swarm_tracker.io.tables import read_poses
 

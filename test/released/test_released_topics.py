@@ -4,7 +4,7 @@ import live
 import pytest
 
 from swarm_tracker.ros.interfaces import message_class
-from swarm_tracker.ros.processes import Child
+from swarm_tracker.ros.playback.processes import Child
 
 IMAGE, INFO = "sensor_msgs/msg/Image", "sensor_msgs/msg/CameraInfo"
 MARKERS, REGION = "visualization_msgs/msg/MarkerArray", "sensor_msgs/msg/RegionOfInterest"

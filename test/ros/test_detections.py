@@ -13,7 +13,7 @@ from live_tracker import NO_IMAGES, PERIOD_MS, edited, running
 from tf2_msgs.msg import TFMessage
 from visualization_msgs.msg import MarkerArray
 
-from swarm_tracker.io.messages import Message, Role, point_of, stamp_ns, transform_of
+from swarm_tracker.io.messages.basics import Message, Role, point_of, stamp_ns, transform_of
 from swarm_tracker.people.observation import Detection
 from swarm_tracker.ros.interfaces import IDS, is_installed, message_class
 

@@ -6,7 +6,7 @@ from pathlib import Path
 import live  # noqa: F401
 from live_tracker import NO_IMAGES, running
 
-from swarm_tracker.ros.processes import Child, ros_arguments
+from swarm_tracker.ros.playback.processes import Child, ros_arguments
 
 PAGE = Path(__file__).resolve().parents[2] / "docs" / "integration.md"
 

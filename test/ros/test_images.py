@@ -13,9 +13,9 @@ from live_tracker import PERIOD_MS, edited, running
 from sensor_msgs.msg import Image
 
 from swarm_tracker.evaluation.scene import Simulation
-from swarm_tracker.io.messages import Message, Role, stamp_ns
-from swarm_tracker.ros.demo import snapshot_of
+from swarm_tracker.io.messages.basics import Message, Role, stamp_ns
 from swarm_tracker.ros.interfaces import native
+from swarm_tracker.ros.playback.demo import snapshot_of
 
 
 def compressed_image(header, pixels):

@@ -8,9 +8,9 @@ from input_messages import ENCODER, at, pose, turned
 from sensor_msgs.msg import Image
 from tf2_msgs.msg import TFMessage
 
-from swarm_tracker.io.images import decode_color
-from swarm_tracker.io.seams import StampPairer
-from swarm_tracker.io.transforms import TransformBuffer
+from swarm_tracker.io.messages.images import decode_color
+from swarm_tracker.io.messages.library_hooks import StampPairer
+from swarm_tracker.io.messages.tf_buffer import TransformBuffer
 from swarm_tracker.ros.interfaces import native
 from swarm_tracker.ros.libraries import FilterPairer, Tf2Tree, bridge_decoder
 

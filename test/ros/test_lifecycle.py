@@ -10,7 +10,7 @@ from lifecycle_msgs.srv import ChangeState, GetState
 from live_tracker import NO_IMAGES, running
 from rcl_interfaces.srv import DescribeParameters
 
-from swarm_tracker.ros.processes import Child, ros_arguments
+from swarm_tracker.ros.playback.processes import Child, ros_arguments
 from swarm_tracker.ros.settings import NodeConfig
 
 

@@ -7,11 +7,11 @@ from pathlib import Path
 
 import pytest
 
-from swarm_tracker.ros.processes import private_domain
+from swarm_tracker.ros.playback.processes import private_domain
 
 KILLED_PARENT = """
 import os, sys, time
-from swarm_tracker.ros.processes import Child
+from swarm_tracker.ros.playback.processes import Child
 child = Child(module="holder")
 while "holding" not in child.output:
     time.sleep(0.02)

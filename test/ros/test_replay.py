@@ -11,9 +11,9 @@ from swarm_tracker.evaluation.scene.recording import record
 from swarm_tracker.io.config import Config
 from swarm_tracker.io.replay import Recording
 from swarm_tracker.io.tables import PoseTable, read_poses
-from swarm_tracker.io.video import open_frames
-from swarm_tracker.ros.demo import snapshot_of
-from swarm_tracker.ros.processes import Child, ros_arguments
+from swarm_tracker.io.video.streams import open_frames
+from swarm_tracker.ros.playback.demo import snapshot_of
+from swarm_tracker.ros.playback.processes import Child, ros_arguments
 
 SETTINGS = STEADY | {"seed": 7, "tracking_frame": "odom"}
 

@@ -3,12 +3,12 @@
 import numpy as np
 from scipy.spatial.transform import Rotation
 
-from swarm_tracker.io.bag_types import builder
+from swarm_tracker.io.bags.message_types import builder
 from swarm_tracker.io.config import Config
-from swarm_tracker.io.encoding import Encoder
-from swarm_tracker.io.messages import Message, Role
-from swarm_tracker.io.observer import Observer
-from swarm_tracker.io.seams import Seams
+from swarm_tracker.io.messages.basics import Message, Role
+from swarm_tracker.io.messages.builders import Encoder
+from swarm_tracker.io.messages.library_hooks import LibraryHooks
+from swarm_tracker.io.stream.stage4_decode import Observer
 from swarm_tracker.people.camera import Camera
 from swarm_tracker.people.observation import Detection
 from swarm_tracker.people.transform import Transform
@@ -85,7 +85,7 @@ def tf(ms, parent, children, static=False):
 def observe(messages, config=None):
     """The observations that the messages give, and the warnings by key."""
     warnings = {}
-    observer = Observer(config or settings(), warnings.__setitem__, Seams())
+    observer = Observer(config or settings(), warnings.__setitem__, LibraryHooks())
     found = []
     for message in messages:
         observer.push(message)
@@ -94,7 +94,7 @@ def observe(messages, config=None):
 
 
 def write_bag(path, messages):
-    from swarm_tracker.io.bag_writer import bag_writer
+    from swarm_tracker.io.bags.writer import bag_writer
 
     with bag_writer(path) as writer:
         for message in messages:

@@ -14,7 +14,7 @@ if not os.environ.get("CI") and not (find_spec("rclpy") and find_spec("swarm_tra
 
 from rclpy.qos import QoSProfile, ReliabilityPolicy
 
-from swarm_tracker.ros.processes import private_domain
+from swarm_tracker.ros.playback.processes import private_domain
 from swarm_tracker.ros.session import ScriptNode, ros_session
 
 PATIENCE_S = 120.0

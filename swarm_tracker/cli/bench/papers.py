@@ -4,13 +4,13 @@ import argparse
 from dataclasses import replace
 from functools import partial
 
+from swarm_tracker.bench.papers.experiments import EXPERIMENTS, repeat
+from swarm_tracker.bench.papers.models import gamma_trial
+from swarm_tracker.bench.papers.plots import plot_experiment
+from swarm_tracker.bench.papers.trials import CONTENDERS
 from swarm_tracker.cli.bench.plotting import saved_figure
 from swarm_tracker.cli.bench.printing import print_results
 from swarm_tracker.cli.bench.study import add_study_arguments, contenders
-from swarm_tracker.evaluation.papers.experiments import EXPERIMENTS, repeat
-from swarm_tracker.evaluation.papers.models import gamma_trial
-from swarm_tracker.evaluation.papers.plots import plot_experiment
-from swarm_tracker.evaluation.papers.trials import CONTENDERS
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:

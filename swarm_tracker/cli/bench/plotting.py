@@ -8,7 +8,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from swarm_tracker.errors import SwarmTrackerError
-from swarm_tracker.io.output import staged
+from swarm_tracker.io.atomic_write import staged
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure

@@ -7,15 +7,15 @@ from typing import Any
 
 from tqdm import tqdm
 
+from swarm_tracker.bench.regions.contest import Entrants, compete, opencv_entrants
+from swarm_tracker.bench.regions.plots import plot_curves
+from swarm_tracker.bench.regions.sequences import Sequence, find_sequences
 from swarm_tracker.cli.bench.plotting import saved_figure
 from swarm_tracker.cli.bench.printing import Results, add_json_argument, print_results
 from swarm_tracker.cli.ranges import at_least
 from swarm_tracker.cli.region_options import add_region_arguments, region_settings
 from swarm_tracker.cli.replaying import Warnings
 from swarm_tracker.errors import SwarmTrackerError
-from swarm_tracker.evaluation.regions.contest import Entrants, compete, opencv_entrants
-from swarm_tracker.evaluation.regions.plots import plot_curves
-from swarm_tracker.evaluation.regions.sequences import Sequence, find_sequences
 from swarm_tracker.regions.config import RegionSettings
 from swarm_tracker.regions.tracker import RegionTracker, warm_up
 

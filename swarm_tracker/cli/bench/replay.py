@@ -10,11 +10,11 @@ from contextlib import ExitStack, redirect_stdout
 from pathlib import Path
 from statistics import fmean
 
+from swarm_tracker.bench.memory import peak_memory_mb
 from swarm_tracker.cli.bench.printing import add_json_argument, print_results
 from swarm_tracker.cli.dispatch import dispatch
 from swarm_tracker.cli.main import COMMANDS
 from swarm_tracker.cli.ranges import at_least
-from swarm_tracker.evaluation.memory import peak_memory_mb
 
 _RATE_HZ = 30
 _LONGER = 10

@@ -23,8 +23,8 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def run(args: argparse.Namespace) -> None:
     """Run the soak, and print its figures."""
+    from swarm_tracker.bench.soak import soak
     from swarm_tracker.ros.interfaces import PEOPLE, is_installed
-    from swarm_tracker.ros.soak import soak
 
     if not is_installed(PEOPLE):
         raise SwarmTrackerError("the soak needs this package's messages; build it with colcon")

@@ -6,11 +6,11 @@ from pathlib import Path
 
 import cv2
 
+from swarm_tracker.bench.memory import peak_memory_mb
+from swarm_tracker.bench.speed import frames
+from swarm_tracker.bench.speed.kernels import kernel_costs
 from swarm_tracker.cli.bench.printing import add_json_argument, print_results
 from swarm_tracker.cli.ranges import at_least
-from swarm_tracker.evaluation.memory import peak_memory_mb
-from swarm_tracker.evaluation.speed import frames
-from swarm_tracker.evaluation.speed.kernels import kernel_costs
 
 _SIZES = ((640, 480), (1280, 720), (1920, 1080))
 _CROWDS = (2, 4, 8)

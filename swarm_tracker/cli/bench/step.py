@@ -3,9 +3,9 @@
 import argparse
 import sys
 
+from swarm_tracker.bench.papers.step_cost import has_peer, step_costs
 from swarm_tracker.cli.bench.printing import add_json_argument, print_results
 from swarm_tracker.cli.ranges import at_least
-from swarm_tracker.evaluation.papers.step_cost import has_peer, step_costs
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:

@@ -6,9 +6,9 @@ from pathlib import Path
 
 from tqdm import tqdm
 
+from swarm_tracker.bench.papers.experiments import OPTIMUM
 from swarm_tracker.cli.bench.printing import add_json_argument
 from swarm_tracker.cli.ranges import at_least
-from swarm_tracker.evaluation.papers.experiments import OPTIMUM
 
 
 def add_study_arguments(

@@ -3,52 +3,47 @@
 import argparse
 from collections.abc import Mapping
 
+from swarm_tracker.bench.papers import sweeps
+from swarm_tracker.bench.papers.plots import plot_sweeps
+from swarm_tracker.bench.papers.trials import CONTENDERS
 from swarm_tracker.cli.bench.plotting import saved_figure
 from swarm_tracker.cli.bench.printing import Results, format_table, print_results
 from swarm_tracker.cli.bench.study import add_study_arguments, contenders
-from swarm_tracker.evaluation.papers.plots import plot_sweeps
-from swarm_tracker.evaluation.papers.sweeps import (
-    MOLLARET_FILTERS,
-    PRINTED_EFFECTIVE,
-    SWEEPS,
-    Curves,
-    Point,
-    sweep,
-)
-from swarm_tracker.evaluation.papers.trials import CONTENDERS
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     """Declare the command's options."""
-    add_study_arguments(parser, 5, [*CONTENDERS, "tpso_printed_mmse"], MOLLARET_FILTERS)
+    add_study_arguments(parser, 5, [*CONTENDERS, "tpso_printed_mmse"], sweeps.MOLLARET_FILTERS)
 
 
 def run(args: argparse.Namespace) -> None:
     """Run the sweeps; print a summary where they cross, then each one's errors."""
     with saved_figure(args.plot) as figure:
-        results = sweep(contenders(args), args.runs, args.seed)
+        results = sweeps.sweep(contenders(args), args.runs, args.seed)
         summary = _summary(results)
         if args.json:
             print_results({name: {**summary[name], **results[name]} for name in results}, True)
         else:
-            errors = [format_table(_errors(results, swept), f"rmse by {swept}") for swept in SWEEPS]
+            errors = [
+                format_table(_errors(results, swept), f"rmse by {swept}") for swept in sweeps.SWEEPS
+            ]
             print(format_table(summary, "filter"), *errors, sep="\n\n")
         if figure:
             plot_sweeps(figure, results)
 
 
-def _summary(results: Mapping[str, Curves]) -> Results:
+def _summary(results: Mapping[str, sweeps.Curves]) -> Results:
     return {
         name: {
-            **curves["particles"][Point.particles],
+            **curves["particles"][sweeps.Point.particles],
             "effective_of_500": curves["particles"][500].get("effective"),
-            "printed_effective": PRINTED_EFFECTIVE.get(name),
+            "printed_effective": sweeps.PRINTED_EFFECTIVE.get(name),
         }
         for name, curves in results.items()
     }
 
 
-def _errors(results: Mapping[str, Curves], swept: str) -> Results:
+def _errors(results: Mapping[str, sweeps.Curves], swept: str) -> Results:
     return {
         name: {
             str(value): f"{figures['rmse']:.2f} ({figures['rmse_se']:.2f})"

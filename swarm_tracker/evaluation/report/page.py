@@ -7,7 +7,7 @@ from pathlib import Path
 
 from swarm_tracker import __version__
 from swarm_tracker.evaluation.report.tables import Table
-from swarm_tracker.io.output import staged
+from swarm_tracker.io.atomic_write import staged
 
 _POLICY = "default-src 'none'; img-src data:; style-src 'unsafe-inline'"
 _STYLE = """

@@ -7,18 +7,13 @@ import numpy as np
 
 from swarm_tracker.arrays import Array
 from swarm_tracker.evaluation.scene.head import build_head
-from swarm_tracker.evaluation.scene.surface import Surface, loft, mottle, painted, ramp
-from swarm_tracker.people.state import (
-    FIXED_AXES,
-    SHOULDER_DROP_M,
-    SHOULDER_WIDTH_M,
-    head_rotation,
-)
+from swarm_tracker.evaluation.scene.surface import Mesh, loft, mottle, painted, ramp
+from swarm_tracker.people import state
 from swarm_tracker.people.transform import Transform
 
 # The body's origin is the joint that the head turns on. The head's centre is this far from it.
 _HEAD_FROM_JOINT_M = np.array([0.015, 0.0, 0.06])
-_SHOULDER_Z_M = _HEAD_FROM_JOINT_M[2] - SHOULDER_DROP_M
+_SHOULDER_Z_M = _HEAD_FROM_JOINT_M[2] - state.SHOULDER_DROP_M
 
 # z, front x, back x and half width in metres. Limbs hang from their own joint.
 _NECK = [
@@ -78,13 +73,13 @@ class Posture:
     @property
     def head(self) -> Transform:
         """The head's axes and centre in the room."""
-        rotation = head_rotation(self.angles_rad[:3], FIXED_AXES)
+        rotation = state.head_rotation(self.angles_rad[:3], state.FIXED_AXES)
         return Transform(rotation, self.joint_m + rotation @ _HEAD_FROM_JOINT_M)
 
 
 @dataclass(frozen=True)
 class _Limb:
-    surface: Surface
+    surface: Mesh
     joint_m: Array
     swing: float
 
@@ -100,11 +95,11 @@ class Figure:
         self._trunk = [_neck(skin), _torso(build, shirt, skin)]
         self._limbs = []
         for side in (-1, 1):
-            shoulder = build * (-0.012, side * SHOULDER_WIDTH_M / 2, _SHOULDER_Z_M)
+            shoulder = build * (-0.012, side * state.SHOULDER_WIDTH_M / 2, _SHOULDER_Z_M)
             self._limbs.append(_Limb(_arm(side, shirt, skin), shoulder, -0.6 * side))
             self._limbs.append(_Limb(_leg(rng), build * (0.0, side * 0.083, -0.66), side))
 
-    def posed(self, posture: Posture) -> Iterator[tuple[Surface, Transform]]:
+    def posed(self, posture: Posture) -> Iterator[tuple[Mesh, Transform]]:
         """Each surface, and its pose in the room."""
         head = posture.head
         body = Transform(_turned(yaw=posture.angles_rad[3]), posture.joint_m)
@@ -116,7 +111,7 @@ class Figure:
 
 
 def _turned(yaw: float = 0.0, pitch: float = 0.0) -> Array:
-    return head_rotation(np.array([yaw, pitch, 0.0]), FIXED_AXES)
+    return state.head_rotation(np.array([yaw, pitch, 0.0]), state.FIXED_AXES)
 
 
 class _Shirt:
@@ -139,32 +134,30 @@ class _Shirt:
         return cloth * mottle(self._rng, steps.shape, (10, 14), 0.05)
 
 
-def _neck(skin: Array) -> Surface:
+def _neck(skin: Array) -> Mesh:
     points = loft(_NECK, (13, 25))
     shadow = 0.92 - 0.25 * ramp(points[..., 2:], -0.11, -0.04)
-    return Surface.from_grid(points, skin * shadow)
+    return Mesh.from_grid(points, skin * shadow)
 
 
-def _torso(build: Array, shirt: _Shirt, skin: Array) -> Surface:
+def _torso(build: Array, shirt: _Shirt, skin: Array) -> Mesh:
     points = loft(_TORSO, (161, 241), squareness=2.5)
     from_throat = np.linalg.norm((points - (0.012, 0.0, -0.08)) * (0.9, 1.0, 0.9), axis=-1)
     texture = painted(shirt.on(points), 0.55 * shirt.color, ramp(from_throat, 0.088, 0.084))
     texture = painted(texture, 0.9 * skin, ramp(from_throat, 0.072, 0.068))
-    return Surface.from_grid(points * build, texture, stride=5)
+    return Mesh.from_grid(points * build, texture, stride=5)
 
 
-def _arm(side: int, shirt: _Shirt, skin: Array) -> Surface:
+def _arm(side: int, shirt: _Shirt, skin: Array) -> Mesh:
     points = loft(_ARM, (129, 65))
     texture = painted(shirt.on(points), skin, ramp(points[..., 2], -0.53, -0.54))
     points[..., 1] += side * np.interp(
         points[..., 2], [-0.7, -0.3, -0.02, 0.03], [0.05, 0.035, 0.0, -0.02]
     )
-    return Surface.from_grid(points, texture, stride=4)
+    return Mesh.from_grid(points, texture, stride=4)
 
 
-def _leg(rng: np.random.Generator) -> Surface:
+def _leg(rng: np.random.Generator) -> Mesh:
     points = loft(_LEG, (25, 17))
     denim = np.array([92.0, 66.0, 52.0]) * mottle(rng, points.shape, (8, 6), 0.06)
-    return Surface.from_grid(
-        points, painted(denim, (32, 32, 34), ramp(points[..., 2], -0.8, -0.85))
-    )
+    return Mesh.from_grid(points, painted(denim, (32, 32, 34), ramp(points[..., 2], -0.8, -0.85)))

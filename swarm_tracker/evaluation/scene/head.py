@@ -3,7 +3,7 @@
 import numpy as np
 
 from swarm_tracker.arrays import Array
-from swarm_tracker.evaluation.scene.surface import Surface, bump, loft, mottle, painted, ramp
+from swarm_tracker.evaluation.scene.surface import Mesh, bump, loft, mottle, painted, ramp
 from swarm_tracker.people.state import SELLION_M
 
 # z, front x, back x and half width in metres, from under the chin to the crown.
@@ -36,7 +36,7 @@ _IRIS_BGR = [(30, 48, 78), (120, 92, 62), (58, 84, 66)]
 _EYE_Y_M, _EYE_Z_M, _MOUTH_Z_M = 0.032, 0.009, -0.059
 
 
-def build_head(rng: np.random.Generator, skin: Array) -> list[Surface]:
+def build_head(rng: np.random.Generator, skin: Array) -> list[Mesh]:
     """Skull and ears. Proportions vary, but the sellion is always at `SELLION_M`."""
     points = loft(_SKULL, (193, 289), squareness=2.3)
     front = ramp(points[..., 0], 0.03, 0.055)
@@ -53,7 +53,7 @@ def build_head(rng: np.random.Generator, skin: Array) -> list[Surface]:
     points[..., 0] += front * _relief(y, z, rng)
     points *= 1 + hair[..., None] * rng.uniform(0.05, 0.11) * ramp(z, -0.07, 0.06)[..., None]
     scale = rng.uniform(0.95, 1.05, 3)
-    skull = Surface.from_grid(_scaled(points, scale), texture, stride=3)
+    skull = Mesh.from_grid(_scaled(points, scale), texture, stride=3)
     return [skull, *(_ear(side, scale, skin) for side in (-1, 1))]
 
 
@@ -122,9 +122,9 @@ def _with_mouth(texture: Array, y: Array, z: Array, skin: Array) -> Array:
     return painted(texture, skin * (0.25, 0.22, 0.36), bump(up, 0.0012) * ramp(y, 0.028, 0.022))
 
 
-def _ear(side: int, scale: Array, skin: Array) -> Surface:
+def _ear(side: int, scale: Array, skin: Array) -> Mesh:
     points = loft(_EAR, (17, 17))
     hollow = bump(points[..., 0] + 0.001, 0.008) * bump(points[..., 2], 0.014)
     texture = skin * (0.9, 0.9, 0.98) * (1 - 0.4 * hollow[..., None])
     points[..., 1] += side * (0.075 - 0.4 * points[..., 0])  # the rim stands off the skull
-    return Surface.from_grid(_scaled(points + np.array([-0.01, 0.0, -0.004]), scale), texture)
+    return Mesh.from_grid(_scaled(points + np.array([-0.01, 0.0, -0.004]), scale), texture)

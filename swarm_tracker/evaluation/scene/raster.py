@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from swarm_tracker.arrays import Array, Image
-from swarm_tracker.evaluation.scene.surface import Surface
+from swarm_tracker.evaluation.scene.surface import Mesh
 from swarm_tracker.jit import compiled
 from swarm_tracker.people.camera import Camera
 from swarm_tracker.people.transform import Transform
@@ -42,7 +42,7 @@ class Canvas:
         images = self.color.copy(), self.depth_m.copy(), self.facing.copy()
         return Canvas(self.camera, self.camera_pose, *images)
 
-    def draw(self, surface: Surface, pose: Transform) -> None:
+    def draw(self, surface: Mesh, pose: Transform) -> None:
         """Add `surface`, which stands at `pose` in the room."""
         to_camera = self.camera_pose.inverse() @ pose
         rows, columns, _ = surface.points_m.shape

@@ -8,10 +8,10 @@ from tqdm import tqdm
 
 from swarm_tracker.evaluation.scene.simulation import Simulation, truth_table
 from swarm_tracker.evaluation.tracks import truth_beside
-from swarm_tracker.io.bag_writer import bag_writer
-from swarm_tracker.io.encoding import Encoder
-from swarm_tracker.io.output import writing
-from swarm_tracker.io.tables import pose_writer
+from swarm_tracker.io.atomic_write import writing
+from swarm_tracker.io.bags.writer import bag_writer
+from swarm_tracker.io.messages.builders import Encoder
+from swarm_tracker.io.tables.poses import pose_writer
 from swarm_tracker.people.observation import Observation
 
 FIXED_FRAME = "odom"

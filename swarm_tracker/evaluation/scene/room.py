@@ -4,26 +4,26 @@ import cv2
 import numpy as np
 
 from swarm_tracker.arrays import Array
-from swarm_tracker.evaluation.scene.surface import Surface, loft, mottle
+from swarm_tracker.evaluation.scene.surface import Mesh, loft, mottle
 
 BOARD_WIDTH_M = 0.4
 _HALF_WIDTH_M, _HEIGHT_M, _TEXELS_PER_M = 6.0, 4.5, 100
 
 
-def build_room(rng: np.random.Generator, wall_m: float) -> list[Surface]:
+def build_room(rng: np.random.Generator, wall_m: float) -> list[Mesh]:
     """A wall `wall_m` from the camera, and the floor before it."""
     corner, across = np.array([-wall_m, -_HALF_WIDTH_M, 0.0]), np.array([0, 2 * _HALF_WIDTH_M, 0])
     wall = _sheet(corner, np.array([0.0, 0.0, _HEIGHT_M]), across)
     floor = _sheet(corner * (0, 1, 0), corner * (1, 0, 0), across)
-    return [Surface.from_grid(wall, _wallpaper(rng)), Surface.from_grid(floor, _planks(rng))]
+    return [Mesh.from_grid(wall, _wallpaper(rng)), Mesh.from_grid(floor, _planks(rng))]
 
 
-def build_board(rng: np.random.Generator) -> Surface:
+def build_board(rng: np.random.Generator) -> Mesh:
     """An upright wooden board, taller than a person, standing on its origin."""
     section = (0.015, -0.015, BOARD_WIDTH_M / 2)
     points = loft([(0.0, *section), (2.2, *section)], (12, 65), squareness=8.0)
     grain = mottle(rng, (128, 256), (6, 90), 0.08)
-    return Surface.from_grid(points, np.array([96.0, 140.0, 178.0]) * grain)
+    return Mesh.from_grid(points, np.array([96.0, 140.0, 178.0]) * grain)
 
 
 def _sheet(corner: Array, up: Array, across: Array) -> Array:

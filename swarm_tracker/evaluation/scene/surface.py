@@ -10,7 +10,7 @@ from swarm_tracker.arrays import Array
 
 
 @dataclass(frozen=True)
-class Surface:
+class Mesh:
     """(R, C, 3) points and their normals, with a BGR texture stretched over the whole grid."""
 
     points_m: Array
@@ -18,7 +18,7 @@ class Surface:
     texture: Array
 
     @classmethod
-    def from_grid(cls, points_m: Array, texture: Array, stride: int = 1) -> "Surface":
+    def from_grid(cls, points_m: Array, texture: Array, stride: int = 1) -> "Mesh":
         """Every `stride`-th point of a grid; seen from outside, rows rise and columns run right."""
         normals = np.cross(np.gradient(points_m, axis=1), np.gradient(points_m, axis=0))
         normals /= np.maximum(np.linalg.norm(normals, axis=-1, keepdims=True), 1e-18)

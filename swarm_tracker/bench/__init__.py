@@ -1,0 +1,1 @@
+"""What measures this package: the papers' experiments, speed, regions, ablation, soak."""

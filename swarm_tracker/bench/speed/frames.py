@@ -1,0 +1,83 @@
+"""Times whole RGB-D frames, from decoded images to people, with the built-in detectors only."""
+
+import json
+import subprocess
+import sys
+import tempfile
+import time
+from collections.abc import Sequence
+from dataclasses import replace
+from itertools import islice
+from pathlib import Path
+
+import numpy as np
+
+from swarm_tracker.bench.speed import mediapipe_peer
+from swarm_tracker.errors import SwarmTrackerError
+from swarm_tracker.evaluation.scene import Simulation
+from swarm_tracker.people import PeopleTracker
+from swarm_tracker.perception.detectors import Detectors
+
+Row = dict[str, float]
+
+_MEETING_FRAMES = 15  # in which both sides load their models and find the people
+_BATCH = 10
+_START_UP = (
+    "from swarm_tracker.io.config import Config; "
+    "from swarm_tracker.io.stream.stage5_track import Pipeline; "
+    "Pipeline(Config()).warm_up()"
+)
+
+
+def scene(frames: int, size: tuple[int, int] = (640, 480), people: int = 1) -> Simulation:
+    """People who face the camera, at 30 Hz."""
+    return Simulation("group", duration_s=(frames + _MEETING_FRAMES) / 30, size=size, people=people)
+
+
+def tracker_cost(simulation: Simulation) -> Row:
+    """CPU per frame, and how many people were tracked on average."""
+    tracker, costs_s, counts = PeopleTracker(detector=Detectors()), [], []
+    frames = (replace(observation, detections=()) for observation, _ in simulation)
+    # In batches, since MediaPipe too is timed with no renderer emptying its caches between frames.
+    while batch := list(islice(frames, _BATCH)):
+        for images in batch:
+            started_s = time.process_time()
+            counts.append(len(tracker.update(images).people))
+            costs_s.append(time.process_time() - started_s)
+    return _summary(costs_s) | {"people": float(np.mean(counts[_MEETING_FRAMES:]))}
+
+
+def mediapipe_cost(simulation: Simulation, python: Path) -> Row:
+    """The same for Face Mesh plus Pose, run by another Python on the same colour images."""
+    with tempfile.TemporaryDirectory() as folder:
+        path, camera = Path(folder) / "frames.npy", simulation.camera
+        shape = (len(simulation), camera.height, camera.width, 3)
+        with path.open("wb") as file:
+            header = {"descr": "|u1", "fortran_order": False, "shape": shape}
+            np.lib.format.write_array_header_1_0(file, header)
+            for observation, _ in simulation:
+                assert observation.frame is not None and observation.frame.color is not None
+                file.write(observation.frame.color[..., ::-1].tobytes())
+        try:
+            command = [str(python), "-I", mediapipe_peer.__file__, str(path)]
+            output = subprocess.run(command, capture_output=True, check=True, text=True).stdout
+        except (OSError, subprocess.CalledProcessError) as error:
+            raise SwarmTrackerError(
+                f"{python} could not run MediaPipe; name the Python of an environment "
+                "with `pip install mediapipe==0.10.21`"
+            ) from error
+    answer = json.loads(output.splitlines()[-1])
+    return _summary(answer["costs_s"]) | {"people": answer["found"] / len(simulation)}
+
+
+def start_up_s() -> float:
+    """Seconds from starting Python to being ready for a frame, with the caches filled."""
+    for _ in range(2):
+        started_s = time.perf_counter()
+        subprocess.run([sys.executable, "-c", _START_UP], check=True)
+    return time.perf_counter() - started_s
+
+
+def _summary(costs_s: Sequence[float]) -> Row:
+    costs_ms = 1000 * np.array(costs_s[_MEETING_FRAMES:])
+    return {"mean_ms": float(costs_ms.mean()), "p99_ms": float(np.percentile(costs_ms, 99))}

@@ -1,0 +1,1 @@
+"""Bags: reading, salvage, the choice of topics, and writing."""

@@ -1,0 +1,168 @@
+"""Calibrated frames out of colour, depth and `CameraInfo` messages."""
+
+from dataclasses import dataclass
+from functools import lru_cache
+from typing import Any
+
+import cv2
+import numpy as np
+
+from swarm_tracker.arrays import Array, Image
+from swarm_tracker.errors import SwarmTrackerError
+from swarm_tracker.io.messages.basics import Message, Warn, frame_of
+from swarm_tracker.io.messages.images import check_size
+from swarm_tracker.io.messages.library_hooks import Lookup
+from swarm_tracker.io.settings import InputSettings
+from swarm_tracker.people.camera import Camera
+from swarm_tracker.people.transform import Transform
+
+_REGISTERED_WIDTH_PX = 640
+_SHAPE_TOLERANCE = 0.02
+
+
+@dataclass(frozen=True)
+class Calibration:
+    """A camera, and the name of its optical frame."""
+
+    camera: Camera
+    frame_id: str
+
+
+def camera_of(info: Any, rectified: bool) -> Camera:
+    """The camera that a ROS 1 or ROS 2 `CameraInfo` describes, after its crop and binning."""
+    matrix, projection, lens = (
+        np.array(getattr(info, name if hasattr(info, name) else name.upper()), dtype=float)
+        for name in "kpd"
+    )
+    fx, fy, cx, cy = matrix[[0, 4, 2, 5]].tolist()
+    if projection[0] > 0 and (rectified or not fx > 0):
+        fx, fy, cx, cy = projection[[0, 5, 2, 6]].tolist()
+    finite = (np.abs([fx, fy, cx, cy, *lens]) < 1e6).all()
+    if not (finite and fx > 1 and fy > 1 and info.width and info.height):
+        raise SwarmTrackerError("the CameraInfo holds zeros or NaN; calibrate the camera")
+    fisheye = info.distortion_model in ("equidistant", "fisheye") and not rectified
+    distortion: list[float] = []
+    if fisheye or (lens.any() and not rectified):
+        count = 4 if fisheye else next((n for n in (5, 8, 12) if len(lens) <= n), 14)
+        distortion = (lens.tolist() + [0.0] * count)[:count]
+    roi = info.roi
+    width, height = roi.width or info.width, roi.height or info.height
+    check_size(width, height)
+    cx, cy = cx - roi.x_offset, cy - roi.y_offset
+    camera = Camera(width, height, fx, fy, cx, cy, tuple(distortion), fisheye)
+    return camera.resized(
+        max(width // max(info.binning_x, 1), 1), max(height // max(info.binning_y, 1), 1)
+    )
+
+
+def calibration_of(info: Message | None, rectified: bool, warn: Warn) -> Calibration | None:
+    """The calibration in `info`; None, with a warning, if it is unusable."""
+    if info is None:
+        return None
+    try:
+        return Calibration(camera_of(info.data, rectified), frame_of(info.data.header))
+    except SwarmTrackerError as error:
+        warn(f"calibration:{info.topic}", f"{info.topic}: {error}")
+        return None
+
+
+def fitted_camera(
+    image: Image, topic: str, known: Calibration | float | None, inputs: InputSettings, warn: Warn
+) -> Camera:
+    """The camera that took `image`, from a calibration, a focal length in pixels, or neither."""
+    height, width = image.shape[:2]
+    field_of_view_deg = inputs.field_of_view_deg
+    if known is None:
+        warn(
+            "uncalibrated",
+            f"{topic} has no calibration, so a horizontal field of view of {field_of_view_deg:g} "
+            "degrees is assumed; give camera_info, --focal-px or inputs.field_of_view_deg",
+        )
+        return Camera.from_field_of_view(width, height, field_of_view_deg)
+    if not isinstance(known, Calibration):
+        return Camera.from_focal(width, height, known)
+    if known.camera.distortion and "image_rect" in topic:
+        warn(
+            "rectified",
+            f"{topic} is named as rectified, yet lens distortion is applied; set inputs.rectified",
+        )
+    if not _same_shape(image, known.camera):
+        warn(
+            "calibration-size",
+            f"{topic} is {width}x{height} but its calibration is for {known.camera.width}x"
+            f"{known.camera.height}; calibrate the camera at this size",
+        )
+        return Camera.from_focal(width, height, known.camera.fx * width / known.camera.width)
+    return known.camera.resized(width, height)
+
+
+def aligned_depth(
+    depth_m: Image, frame_id: str, own: Calibration | None, color: Calibration, lookup: Lookup
+) -> Image:
+    """Depth taken in `frame_id` by the camera `own`, as the colour camera sees it."""
+    camera, (height, width) = color.camera, depth_m.shape
+    same_frame = frame_id == color.frame_id or not frame_id or not color.frame_id
+    if own is None:
+        if not same_frame or not _same_shape(depth_m, camera):
+            raise SwarmTrackerError(
+                f"depth ({width}x{height}, frame {frame_id!r}) is not registered to colour "
+                f"({camera.width}x{camera.height}, frame {color.frame_id!r}), so it is left out; "
+                "use the aligned depth topic, or provide the depth camera's CameraInfo"
+            )
+        return _resized(depth_m, camera)
+    source = own.camera.resized(width, height)
+    if same_frame and np.abs(source.matrix - camera.resized(width, height).matrix).max() < 1.0:
+        return _resized(depth_m, camera)
+    pose = Transform() if same_frame else lookup(color.frame_id, frame_id, None)
+    if pose is None:
+        raise SwarmTrackerError(
+            f"no transform from {frame_id!r} to {color.frame_id!r}, so depth is left out; "
+            "publish it on /tf_static, or use the aligned depth topic"
+        )
+    return _resized(_registered(depth_m, source, pose, camera), camera)
+
+
+def _same_shape(image: Image, camera: Camera) -> bool:
+    ratio = image.shape[1] * camera.height / (image.shape[0] * camera.width)
+    return abs(ratio - 1) < _SHAPE_TOLERANCE
+
+
+def _resized(depth_m: Image, camera: Camera) -> Image:
+    if depth_m.shape == (camera.height, camera.width):
+        return depth_m
+    size = (camera.width, camera.height)
+    return cv2.resize(depth_m, size, interpolation=cv2.INTER_NEAREST_EXACT)
+
+
+@lru_cache(maxsize=2)
+def _rays(camera: Camera) -> Array:
+    """(H, W, 3) float32: where each pixel looks."""
+    rows, columns = np.indices((camera.height, camera.width), dtype=float)
+    return camera.rays(np.dstack([columns, rows])).astype(np.float32)
+
+
+@lru_cache(maxsize=2)
+def _ideal_pixels(camera: Camera) -> Array:
+    """(H, W, 2) float32: where each pixel would be with no distortion."""
+    return (_rays(camera) @ camera.matrix.T)[..., :2].astype(np.float32)
+
+
+def compile_registration() -> None:
+    """Register one pixel, so that the first real depth image does not wait for the compiler."""
+    camera = Camera.from_focal(1, 1, 1.0)
+    _registered(np.ones((1, 1), np.float32), camera, Transform(), camera)
+
+
+def _registered(depth_m: Image, source: Camera, pose: Transform, camera: Camera) -> Image:
+    """Depth from `source`, at `pose` in the camera's frame, in a smaller copy of its view."""
+    from swarm_tracker.io.messages.reprojection import reproject
+
+    # A grid a little coarser than the depth's own leaves no gaps between the moved points.
+    scale = min(0.9 * source.fx / camera.fx, _REGISTERED_WIDTH_PX / camera.width, 1.0)
+    small = camera.resized(max(int(camera.width * scale), 1), max(int(camera.height * scale), 1))
+    projection = small.matrix @ np.column_stack([pose.rotation, pose.translation_m])
+    seen = np.zeros((small.height, small.width), np.float32)
+    reproject(depth_m, _rays(source), projection, seen)
+    if not small.distortion:
+        return seen
+    return cv2.remap(seen, _ideal_pixels(small), np.empty(0), cv2.INTER_NEAREST)

@@ -1,0 +1,231 @@
+"""Pixels out of `Image` and `CompressedImage` messages, checked before anything is allocated."""
+
+import struct
+import zlib
+from typing import Any
+
+import cv2
+import numpy as np
+
+from swarm_tracker.arrays import Image
+from swarm_tracker.errors import SwarmTrackerError
+from swarm_tracker.io.messages.library_hooks import RawDecoder
+
+MAX_SIDE_PX = 8192
+MAX_DEPTH_M = 65.535
+ANY_COLOR = cv2.IMREAD_COLOR | cv2.IMREAD_ANYDEPTH
+_MILLIMETRES_ABOVE = 150.0
+_PNG_SIGNATURE = b"\x89PNG\r\n\x1a\n"
+
+# ROS names a Bayer pattern by its first two rows, OpenCV by its second row from the second column.
+_BAYER = {
+    "rggb": cv2.COLOR_BayerBG2BGR,
+    "bggr": cv2.COLOR_BayerRG2BGR,
+    "gbrg": cv2.COLOR_BayerGR2BGR,
+    "grbg": cv2.COLOR_BayerGB2BGR,
+}
+_LAYOUTS = {
+    "bgr": (3, None),
+    "rgb": (3, cv2.COLOR_RGB2BGR),
+    "bgra": (4, cv2.COLOR_BGRA2BGR),
+    "rgba": (4, cv2.COLOR_RGBA2BGR),
+    "mono": (1, cv2.COLOR_GRAY2BGR),
+} | {f"bayer_{order}": (1, code) for order, code in _BAYER.items()}
+_COLOR: dict[str, tuple[str, int, int | None]] = {
+    f"{name}{8 * size}": (f"u{size}", channels, code)
+    for name, (channels, code) in _LAYOUTS.items()
+    for size in (1, 2)
+}
+_COLOR |= {"8uc1": _COLOR["mono8"], "8uc3": _COLOR["bgr8"], "8uc4": _COLOR["bgra8"]}
+_COLOR |= dict.fromkeys(("yuv422", "uyvy"), ("u1", 2, cv2.COLOR_YUV2BGR_UYVY))
+_COLOR |= dict.fromkeys(("yuv422_yuy2", "yuyv"), ("u1", 2, cv2.COLOR_YUV2BGR_YUY2))
+_DEPTH = {"16uc1": "u2", "mono16": "u2", "32fc1": "f4", "64fc1": "f8"}
+
+
+def check_size(width: int, height: int) -> None:
+    """Refuse an empty image, and one over the size limit."""
+    if min(width, height) < 1:
+        raise SwarmTrackerError(f"an image of {width}x{height} px is empty; check the camera")
+    if max(width, height) > MAX_SIDE_PX:
+        raise SwarmTrackerError(
+            f"an image of {width}x{height} px is over the limit of {MAX_SIDE_PX} px a side; "
+            "scale it down"
+        )
+
+
+def decode_color(message: Any, decode_raw: RawDecoder | None = None) -> Image:
+    """(H, W, 3) 8-bit BGR. It may share the message's memory: do not write to it."""
+    if hasattr(message, "format"):
+        return _compressed_color(message)
+    if (layout := _COLOR.get(message.encoding.lower())) is None:
+        raise SwarmTrackerError(
+            f"{message.encoding!r} is not a known colour encoding; publish bgr8, rgb8 or mono8"
+        )
+    kind, channels, conversion = layout
+    pixels = _pixels(message, kind, channels)
+    if channels == 2 and message.width % 2:
+        raise SwarmTrackerError("a YUV 4:2:2 image has an odd width; check the camera's driver")
+    if kind == "u2":
+        pixels = eight_bit(pixels)
+    elif decode_raw and (decoded := decode_raw(message)) is not None:
+        return np.require(decoded, requirements=["C", "W"])
+    # Numba would compile each kernel again for an array that is read-only.
+    if conversion is None:
+        return np.require(pixels, requirements="W")
+    return _converted(pixels, conversion)
+
+
+def eight_bit(pixels: Image) -> Image:
+    """An 8-bit or 16-bit picture in 8 bits."""
+    if pixels.dtype == np.uint8:
+        return pixels
+    # Many cameras put 10 or 12 bits in the 16, and such a picture would be black.
+    brightest = pixels.max()
+    white = next((level for level in (1023, 4095) if brightest <= level), 65535)
+    return cv2.convertScaleAbs(pixels, alpha=255 / white)
+
+
+def decode_depth(message: Any) -> Image:
+    """(H, W) float32 metres, 0 where unknown."""
+    if hasattr(message, "format"):
+        return _compressed_depth(message)
+    encoding = message.encoding.lower()
+    if encoding not in _DEPTH:
+        raise _not_depth(message.encoding)
+    return _metres(_pixels(message, _DEPTH[encoding], 1)[..., 0])
+
+
+def decode_file(data: Any, flags: int = ANY_COLOR) -> Image:
+    """The pixels of a JPEG or PNG file held in a buffer."""
+    view = memoryview(data)
+    size = stored_size(view)
+    if size is None:
+        raise SwarmTrackerError("an image is corrupt, or neither JPEG nor PNG; check its source")
+    check_size(*size)
+    # The decoders would make up the missing part, and complain on stderr for every frame.
+    if not (_is_whole_png(view) if view[:8] == _PNG_SIGNATURE else _is_whole_jpeg(view)):
+        raise SwarmTrackerError(
+            "a compressed image is corrupt or cut short; check its source and the link"
+        )
+    try:
+        image = cv2.imdecode(np.frombuffer(view, np.uint8), flags)
+    except cv2.error:
+        image = None
+    if image is None:
+        raise SwarmTrackerError("a compressed image is corrupt; check its source and the link")
+    return image
+
+
+def _is_whole_jpeg(data: memoryview) -> bool:
+    # Some cameras pad the file after its end mark.
+    return data[-2:] == b"\xff\xd9" or b"\xff\xd9" in bytes(data)
+
+
+def _is_whole_png(data: memoryview) -> bool:
+    at = len(_PNG_SIGNATURE)
+    while at + 12 <= len(data):
+        end = at + 8 + int.from_bytes(data[at : at + 4], "big")
+        if zlib.crc32(data[at + 4 : end]).to_bytes(4, "big") != data[end : end + 4]:
+            return False
+        if data[at + 4 : at + 8] == b"IEND":
+            return True
+        at = end + 4
+    return False
+
+
+def stored_size(data: memoryview) -> tuple[int, int] | None:
+    """Width and height from the header of a JPEG or PNG file."""
+    if data[:8] == _PNG_SIGNATURE and len(data) >= 24:
+        return struct.unpack_from(">II", data, 16)
+    at = 2 if data[:2] == b"\xff\xd8" else len(data)
+    while at + 9 <= len(data) and data[at] == 0xFF:
+        marker = data[at + 1]
+        if 0xC0 <= marker <= 0xCF and marker not in (0xC4, 0xC8, 0xCC):
+            height, width = struct.unpack_from(">HH", data, at + 5)
+            return width, height
+        if marker == 0xFF:
+            at += 1
+        elif marker < 0xC0 or 0xD0 <= marker <= 0xDA:
+            break
+        else:
+            at += 2 + struct.unpack_from(">H", data, at + 2)[0]
+    return None
+
+
+def _pixels(message: Any, kind: str, channels: int) -> Image:
+    """(H, W, channels) in native byte order; a view of the message where its rows allow."""
+    width, height, step = int(message.width), int(message.height), int(message.step)
+    check_size(width, height)
+    dtype = np.dtype((">" if message.is_bigendian else "<") + kind)
+    row = width * channels * dtype.itemsize
+    step = step or row
+    if step < row or len(message.data) < step * (height - 1) + row:
+        raise SwarmTrackerError(
+            f"a {width}x{height} {message.encoding} image with a step of {step} has only "
+            f"{len(message.data)} bytes; check the camera's driver"
+        )
+    strides = (step, channels * dtype.itemsize, dtype.itemsize)
+    view = np.ndarray((height, width, channels), dtype, message.data, strides=strides)
+    return np.require(view, kind, ["C", "A"])
+
+
+def _converted(pixels: Image, conversion: int) -> Image:
+    try:
+        return cv2.cvtColor(pixels, conversion)
+    except cv2.error as error:
+        raise SwarmTrackerError(
+            f"{pixels.shape[1]}x{pixels.shape[0]} px does not fit the image's encoding; "
+            "check the camera's driver"
+        ) from error
+
+
+def _compressed_color(message: Any) -> Image:
+    source, _, stored = message.format.lower().partition(";")
+    if "compresseddepth" in stored:
+        raise SwarmTrackerError("this is depth, not colour; connect it to the depth input")
+    if code := _BAYER.get(source.removeprefix("bayer_")[:4]):
+        return _converted(decode_file(message.data, cv2.IMREAD_GRAYSCALE), code)
+    image = eight_bit(decode_file(message.data, ANY_COLOR | cv2.IMREAD_IGNORE_ORIENTATION))
+    return cv2.cvtColor(image, cv2.COLOR_RGB2BGR) if "compressed rgb" in stored else image
+
+
+def _compressed_depth(message: Any) -> Image:
+    data, name = memoryview(message.data), message.format.lower()
+    if "rvl" in name:
+        raise SwarmTrackerError("RVL depth is not supported; set compressedDepth's format to png")
+    has_header = "compresseddepth" in name and data[:8] != _PNG_SIGNATURE
+    stored = decode_file(data[12:] if has_header else data, cv2.IMREAD_UNCHANGED)
+    if stored.dtype != np.uint16 or stored.ndim != 2:
+        raise _not_depth(message.format)
+    if not (has_header and name.startswith("32fc1")):
+        return _metres(stored)
+    scale, offset = struct.unpack_from("<ff", data, 4)
+    with np.errstate(all="ignore"):
+        depth = np.float32(scale) / (stored.astype(np.float32) - np.float32(offset))
+    depth[stored == 0] = 0.0
+    return _metres(depth)
+
+
+def _metres(depth: Image) -> Image:
+    if depth.dtype == np.uint16:
+        return np.multiply(depth, np.float32(0.001), dtype=np.float32)
+    with np.errstate(all="ignore"):
+        sample = depth[::8, ::8]
+        sample = sample[np.isfinite(sample) & (sample > 0)]
+        if np.count_nonzero(sample > _MILLIMETRES_ABOVE) > 0.95 * sample.size:
+            raise SwarmTrackerError(
+                f"float depth of about {np.median(sample):.0f} looks like millimetres; "
+                "publish metres as 32FC1, or millimetres as 16UC1"
+            )
+        metres = depth.astype(np.float32)
+    cv2.patchNaNs(metres, 0.0)
+    cv2.threshold(metres, 0.0, 0.0, cv2.THRESH_TOZERO, metres)
+    cv2.threshold(metres, MAX_DEPTH_M, 0.0, cv2.THRESH_TOZERO_INV, metres)
+    return metres
+
+
+def _not_depth(encoding: str) -> SwarmTrackerError:
+    return SwarmTrackerError(
+        f"{encoding!r} is an 8-bit or colour picture, not measured depth; use the camera's "
+        "16UC1 or 32FC1 topic, raw or as compressedDepth"
+    )

@@ -1,0 +1,78 @@
+"""Settings that say how input messages are read, and what is published."""
+
+from dataclasses import dataclass
+
+from swarm_tracker.errors import SwarmTrackerError
+from swarm_tracker.settings import Settings, setting
+
+
+@dataclass(frozen=True, kw_only=True)
+class InputSettings(Settings):
+    """The conventions and timing of the inputs."""
+
+    field_of_view_deg: float = setting(
+        60.0,
+        "Horizontal field of view assumed for a camera with no calibration. Raising it puts "
+        "people nearer.",
+        (5.0, 170.0),
+    )
+    rectified: bool = setting(
+        False,
+        "Colour images are rectified: use CameraInfo's projection matrix and no distortion.",
+    )
+    pair_tolerance_s: float = setting(
+        0.0165,
+        "Largest difference between the stamps of a colour and a depth image that form a pair. "
+        "Raising it pairs unsynchronised cameras, and blurs fast motion.",
+        (0.0, 0.2),
+    )
+    detection_wait_s: float = setting(
+        0.05,
+        "How long an input waits for detections with the same stamp; later ones still count, as "
+        "late measurements. Raising it fuses slower detectors at once, and delays the output.",
+        (0.0, 0.2),
+    )
+    head_pose_axes: str = setting(
+        "x_forward",
+        "Axes of head_pose messages: x_forward (x out of the face, z up), z_forward (z out of the "
+        "face, y down), z_forward_y_up, or z_backward (z into the head, y down, as in OpenFace).",
+        choices=("x_forward", "z_forward", "z_forward_y_up", "z_backward"),
+    )
+    head_pose_origin: str = setting(
+        "center",
+        "The point that head_pose gives: the head's center, or the sellion between the eyes.",
+        choices=("center", "sellion"),
+    )
+    tf_skeletons: bool = setting(
+        True, "Read skeletons from TF frames named head_1, left_shoulder_1 and so on."
+    )
+    tf_faces: bool = setting(True, "Read ROS4HRI face_<id> frames of other nodes from TF.")
+    mirror_skeletons: bool = setting(
+        False, "Swap the left and right joints of skeletons, for a driver that mirrors them."
+    )
+
+
+ID_PREFIX = "swarm"
+
+
+@dataclass(frozen=True, kw_only=True)
+class OutputSettings(Settings):
+    """Which TF frames and ROS4HRI topics are published, and under which names."""
+
+    tf: bool = setting(True, "Publish face_<id>, gaze_<id> and shoulders_<id> on TF.")
+    ros4hri: bool = setting(True, "Publish the list of tracked faces for ROS4HRI.")
+    id_prefix: str = setting(
+        ID_PREFIX,
+        "Start of every id on TF and in ROS4HRI. Give each tracker its own, such as swarm_left: "
+        "faces whose id starts with this or with swarm are never read back as input.",
+    )
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        if not (self.id_prefix.isascii() and self.id_prefix.isidentifier()) or (
+            self.id_prefix.startswith("_")
+        ):
+            raise SwarmTrackerError(
+                "outputs.id_prefix must be a letter, then letters, digits or underscores, "
+                f"not {self.id_prefix!r}"
+            )

@@ -1,0 +1,1 @@
+"""The five stages that take messages to people, live and in replay."""

@@ -1,0 +1,166 @@
+"""The cheap half of the input side: stamps, TF and ordering. Nothing is decoded here."""
+
+import re
+from collections import Counter
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+from typing import Any
+
+from swarm_tracker.errors import SwarmTrackerError
+from swarm_tracker.io.config import Config
+from swarm_tracker.io.messages import basics
+from swarm_tracker.io.messages.basics import TIME_JUMP_NS, Message, Role, Warn, frame_of
+from swarm_tracker.io.messages.library_hooks import LibraryHooks, Lookup
+from swarm_tracker.io.messages.tf_buffer import TransformBuffer
+from swarm_tracker.io.messages.tf_people import TfEntry, TfPeople
+from swarm_tracker.io.stream.stage3_group import COLOR, DEPTH, Item, Sequencer, StampGroup
+
+_Z_UP = re.compile(
+    r"(.*/)?(map|odom|world|base_link|base_footprint|camera_(base|link)|\w+_(depth|rgb)_frame)"
+)
+
+
+@dataclass(frozen=True)
+class Bundle:
+    """A group, with what was known when it became complete.
+
+    frame_id, fixed: the tracking frame, and whether its z is up.
+    camera_frame_id: the camera's optical frame, or None while there is no camera.
+    """
+
+    group: StampGroup
+    infos: dict[Role, Message]
+    frame_id: str
+    fixed: bool
+    camera_frame_id: str | None
+
+
+class Intake:
+    """Turns messages, in order of arrival, into bundles in order of stamp."""
+
+    def __init__(
+        self, config: Config, warn: Warn, hooks: LibraryHooks, counts: Counter[str]
+    ) -> None:
+        self._warn, self._hooks, self._counts = warn, hooks, counts
+        self._buffer = TransformBuffer()
+        self.lookup: Lookup = hooks.lookup or self._buffer.lookup
+        self._infos: dict[Role, Message] = {}
+        self._image_frames: dict[str, str] = {}
+        self._first_frame = ""
+        self._clock_offset_ns = 0
+        self.configure(config)
+
+    def configure(self, config: Config) -> None:
+        """Start afresh with `config`, keeping calibrations and transforms."""
+        self._config = config
+        self._sequencer = Sequencer(config.inputs, self._hooks.make_pairer, self._warn)
+        self._tf_people = TfPeople(config)
+
+    def add(self, message: Message) -> None:
+        """Take one message."""
+        role, data = message.role, message.data
+        if role in (Role.CAMERA_INFO, Role.DEPTH_INFO):
+            self._infos[role] = message
+        elif role in (Role.TF, Role.TF_STATIC):
+            for entry in data.transforms:
+                self._add_transform(entry, message)
+        elif role is Role.SKELETON:
+            # With nobody in view the array is empty, and so has no stamp.
+            if joint := next((each for each in data.markers if each.action == 0), None):
+                self._add_item(message.topic, joint.header, message)
+            else:
+                self._sequencer.tick(message.topic, message)
+        elif role in (Role.COLOR, Role.DEPTH):
+            self._add_item(role.value, data.header, message)
+        else:
+            source = data.source if role is Role.DETECTIONS else ""
+            self._add_item(f"{message.topic} {source}", data.header, message)
+
+    def release(self, now_ns: int | None) -> Iterator[Bundle]:
+        """The bundles that are complete at the arrival time `now_ns`; None is all."""
+        for group in self._sequencer.release(now_ns, self._awaits_transform):
+            for name, item in sorted(group.items.items()):
+                self._first_frame = self._first_frame or item.frame_id
+                if name in (COLOR, DEPTH):
+                    self._image_frames[name] = item.frame_id
+            camera_frame = self._camera_frame(group)
+            frame_id = self._tracking_frame(camera_frame)
+            fixed = self._is_z_up(frame_id, camera_frame)
+            yield Bundle(group, dict(self._infos), frame_id, fixed, camera_frame)
+
+    def _is_z_up(self, frame_id: str, camera_frame: str | None) -> bool:
+        if not self._config.tracking_frame:
+            return camera_frame is None and bool(_Z_UP.fullmatch(frame_id))
+        if frame_id == camera_frame or frame_id.endswith(("optical", "optical_frame")):
+            self._warn(
+                "optical",
+                f"tracking_frame {frame_id!r} is a camera's optical frame, so its z is not taken "
+                "to be up; leave tracking_frame empty, or name a fixed frame such as odom",
+            )
+            return False
+        return True
+
+    def _camera_frame(self, group: StampGroup) -> str | None:
+        for name in (COLOR, DEPTH):
+            if name in group.items:
+                return group.items[name].frame_id
+        for name in (COLOR, DEPTH):
+            if name in self._image_frames:
+                return self._image_frames[name]
+        info = self._infos.get(Role.CAMERA_INFO) or self._infos.get(Role.DEPTH_INFO)
+        return frame_of(info.data.header) if info else None
+
+    def _tracking_frame(self, camera_frame: str | None) -> str:
+        chosen = self._config.tracking_frame.lstrip("/") or self._image_frames.get(COLOR)
+        return chosen or camera_frame or self._first_frame or "camera"
+
+    def _add_item(self, stream: str, header: Any, message: Message) -> None:
+        stamp_ns = self._stamp_ns(basics.stamp_ns(header), message)
+        self._sequencer.add(Item(stream, stamp_ns, frame_of(header), message))
+
+    def _add_transform(self, entry: Any, message: Message) -> None:
+        parent, child = frame_of(entry.header), entry.child_frame_id.lstrip("/")
+        try:
+            pose = basics.transform_of(entry.transform)
+        except SwarmTrackerError as error:
+            self._counts["rejected"] += 1
+            self._warn(f"rejected:{message.topic}", f"{message.topic}, frame {child}: {error}")
+            return
+        stamp_ns, static = basics.stamp_ns(entry.header), message.role is Role.TF_STATIC
+        if not stamp_ns and not static:
+            stamp_ns = self._stamp_ns(0, message)
+        self._buffer.add(parent, child, stamp_ns, pose, static)
+        if static:
+            return
+        for seen in self._tf_people.add(
+            TfEntry(parent, child, stamp_ns, pose), self._buffer.lookup
+        ):
+            stream = f"tf {'face' if seen.face else 'skeleton'} {seen.id}"
+            self._sequencer.add(
+                Item(stream, seen.stamp_ns, seen.frame_id, replace(message, data=seen))
+            )
+
+    def _stamp_ns(self, stamp_ns: int, message: Message) -> int:
+        """The stamp, or for a zero the arrival time on the clock that the other topics use."""
+        if stamp_ns:
+            offset_ns = stamp_ns - message.arrival_ns
+            self._clock_offset_ns = offset_ns if abs(offset_ns) > TIME_JUMP_NS else 0
+            return stamp_ns
+        if message.arrival_ns:
+            self._warn(
+                f"unstamped:{message.topic}",
+                f"{message.topic} has zero stamps, so arrival time is used; set header.stamp",
+            )
+        return message.arrival_ns + self._clock_offset_ns
+
+    def _awaits_transform(self, group: StampGroup) -> bool:
+        """Whether a transform that the group needs exists, but has not yet reached its stamp."""
+        camera_frame = self._camera_frame(group)
+        target = self._tracking_frame(camera_frame)
+        sources = {item.frame_id for name, item in group.items.items() if name != DEPTH}
+        return any(
+            self.lookup(target, source, group.stamp_ns) is None
+            and self.lookup(target, source, None) is not None
+            for source in sources | {camera_frame}
+            if source and source != target
+        )

@@ -1,0 +1,249 @@
+"""Messages in, `Observation`s out: the input side that live and replay share."""
+
+from collections import Counter, deque
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass
+from functools import partial
+from math import cos
+
+from swarm_tracker.arrays import Array, Image
+from swarm_tracker.errors import SwarmTrackerError
+from swarm_tracker.io.config import Config
+from swarm_tracker.io.messages import calibration, images
+from swarm_tracker.io.messages.basics import SECOND_NS, Message, Role, Warn
+from swarm_tracker.io.messages.detections import Adapter
+from swarm_tracker.io.messages.library_hooks import LibraryHooks
+from swarm_tracker.io.stream.stage1_queue import Inbox
+from swarm_tracker.io.stream.stage2_stamp import Bundle, Intake
+from swarm_tracker.io.stream.stage3_group import COLOR, DEPTH, Item
+from swarm_tracker.people import state
+from swarm_tracker.people.observation import Detection, Frame, Observation
+from swarm_tracker.people.transform import Transform
+
+_FRESH_DEPTH_NS = SECOND_NS // 5
+_DETECTION_BACKLOG = 4
+_TILTED_COSINE = 0.35
+_TILTED_WARNING = 10
+
+
+@dataclass(frozen=True)
+class Located:
+    """An observation, with the names of its frames and whether the tracking frame's z is up.
+
+    arrival_ns: when the first of its messages arrived.
+    """
+
+    observation: Observation
+    frame_id: str = "camera"
+    camera_frame_id: str = "camera"
+    fixed: bool = False
+    arrival_ns: int = 0
+
+
+class Observer:
+    """`push` may be called from any thread, the rest from one.
+
+    focal_px: the focal length of the images, in place of any calibration.
+    """
+
+    def __init__(
+        self, config: Config, warn: Warn, hooks: LibraryHooks, focal_px: float | None = None
+    ) -> None:
+        self._focal_px = focal_px
+        self.counts: Counter[str] = Counter(frames=0, dropped=0, rejected=0)
+        self._config, self._warn, self._hooks = config, warn, hooks
+        self._intake = Intake(config, warn, hooks, self.counts)
+        self._inbox = Inbox()
+        self._ready: deque[list[Bundle]] = deque()
+        self._last_frame: tuple[int, Frame] | None = None
+        self._tilted = 0
+
+    def push(self, message: Message) -> None:
+        """Queue a message."""
+        self._inbox.put(message)
+
+    def configure(self, config: Config) -> None:
+        """Use `config` from now on, and forget the inputs that were waiting."""
+        self._config = config
+        self._intake.configure(config)
+        self._ready.clear()
+
+    def observations(self, now_ns: int | None, drop_stale: bool) -> Iterator[Located]:
+        """Every observation that is complete, each decoded only when it is asked for."""
+        while True:
+            self._take_in()
+            if now_ns is not None and not self._ready:
+                self._queue(now_ns)
+                now_ns = None
+            if drop_stale:
+                self._drop_stale()
+            if not self._ready:
+                return
+            yield from self._observed(self._ready.popleft())
+
+    def finish(self) -> Iterator[Located]:
+        """The observations that are left at the end of the input."""
+        yield from self.observations(None, drop_stale=False)
+        yield from self._observed(list(self._intake.release(None)))
+
+    def _take_in(self) -> None:
+        messages, dropped = self._inbox.take()
+        self.counts["dropped"] += dropped
+        for message in messages:
+            self._intake.add(message)
+            self._queue(message.arrival_ns)
+
+    def _queue(self, now_ns: int) -> None:
+        # Bundles that one message completes stay together: none is stale through our slowness.
+        if bundles := list(self._intake.release(now_ns)):
+            self._ready.append(bundles)
+
+    def _drop_stale(self) -> None:
+        """Keep only the newest images, and the newest few messages of every other stream."""
+        newer: Counter[str] = Counter()
+        for bundles in reversed(self._ready):
+            streams = {name for bundle in bundles for name in bundle.group.items}
+            for items in (bundle.group.items for bundle in bundles):
+                stale = [name for name in items if newer[name] >= _DETECTION_BACKLOG]
+                if newer[COLOR] or (newer[DEPTH] and COLOR not in items):
+                    stale = list({*stale, *items.keys() & {COLOR, DEPTH}})
+                self.counts["dropped"] += bool(stale)
+                for name in stale:
+                    del items[name]
+            newer.update(streams)
+
+    def _observed(self, bundles: list[Bundle]) -> Iterator[Located]:
+        for bundle in bundles:
+            if bundle.group.items and (observation := self._observation(bundle)):
+                camera_frame_id = bundle.camera_frame_id or bundle.frame_id
+                yield Located(
+                    observation,
+                    bundle.frame_id,
+                    camera_frame_id,
+                    bundle.fixed,
+                    bundle.group.arrival_ns,
+                )
+
+    def _observation(self, bundle: Bundle) -> Observation | None:
+        stamp_ns, items = bundle.group.stamp_ns, bundle.group.items
+        camera_pose = self._pose(bundle, bundle.camera_frame_id or bundle.frame_id)
+        frame = self._frame(bundle) if camera_pose else None
+        if frame:
+            self.counts["frames"] += 1
+            self._last_frame = stamp_ns, frame
+        camera_pose = camera_pose or Transform()
+        others = [items[name] for name in sorted(items.keys() - {COLOR, DEPTH})]
+        found = [self._detections(item, bundle, camera_pose) for item in others]
+        if frame is None and all(some is None for some in found):
+            return None
+        detections = tuple(each for some in found for each in some or ())
+        return Observation(stamp_ns, frame, detections, camera_pose, self._target_m(bundle))
+
+    def _pose(self, bundle: Bundle, source: str) -> Transform | None:
+        """The pose of `source` in the tracking frame, at the bundle's stamp if that is known."""
+        target = bundle.frame_id
+        if not source or source == target:
+            return Transform()
+        if pose := self._intake.lookup(target, source, bundle.group.stamp_ns):
+            return pose
+        if pose := self._intake.lookup(target, source, None):
+            problem = " at the input's stamp, so the latest is used; check the clocks and TF's rate"
+        else:
+            problem = ", so its input is left out; publish it on TF, or change tracking_frame"
+        self._warn(f"transform:{source}", f"no transform from {source!r} to {target!r}{problem}")
+        return pose
+
+    def _target_m(self, bundle: Bundle) -> Array | None:
+        name, target = self._config.attention.target_frame.lstrip("/"), bundle.frame_id
+        if not name:
+            return None
+        lookup = self._intake.lookup
+        if pose := lookup(target, name, bundle.group.stamp_ns) or lookup(target, name, None):
+            return pose.translation_m
+        self._warn(
+            "target",
+            f"no transform from {name!r} to {target!r}, so attention is towards the camera; "
+            "publish it on TF, or change attention.target_frame",
+        )
+        return None
+
+    def _frame(self, bundle: Bundle) -> Frame | None:
+        color_item, depth_item = map(bundle.group.items.get, (COLOR, DEPTH))
+        decode = partial(images.decode_color, decode_raw=self._hooks.decode_raw)
+        color = self._decoded(color_item, decode)
+        depth_m = self._decoded(depth_item, images.decode_depth)
+        item, image = (color_item, color) if color_item else (depth_item, depth_m)
+        if item is None or image is None:
+            return None
+        own = self._calibration(bundle, Role.DEPTH_INFO)
+        known = self._calibration(bundle, Role.CAMERA_INFO)
+        known = known if color_item else own or known
+        camera = calibration.fitted_camera(
+            image, item.message.topic, self._focal_px or known, self._config.inputs, self._warn
+        )
+        if color_item and depth_item and depth_m is not None:
+            view = calibration.Calibration(camera, color_item.frame_id)
+            try:
+                depth_m = calibration.aligned_depth(
+                    depth_m, depth_item.frame_id, own, view, self._intake.lookup
+                )
+            except SwarmTrackerError as error:
+                self._warn("unregistered", f"{depth_item.message.topic}: {error}")
+                depth_m = None
+        return Frame(camera, color, depth_m)
+
+    def _calibration(self, bundle: Bundle, role: Role) -> calibration.Calibration | None:
+        rectified = self._config.inputs.rectified and role is Role.CAMERA_INFO
+        return calibration.calibration_of(bundle.infos.get(role), rectified, self._warn)
+
+    def _decoded(self, item: Item | None, decode: Callable[[object], Image]) -> Image | None:
+        if item is None:
+            return None
+        try:
+            return decode(item.message.data)
+        except SwarmTrackerError as error:
+            self._reject(item, str(error))
+            return None
+
+    def _detections(
+        self, item: Item, bundle: Bundle, camera_pose: Transform
+    ) -> list[Detection] | None:
+        """The item's detections; None if it cannot be placed in the tracking frame."""
+        flat = item.message.role is Role.SKELETON_2D
+        pose = self._pose(bundle, (bundle.camera_frame_id or "") if flat else item.frame_id)
+        if pose is None:
+            self.counts["rejected"] += 1
+            return None
+        camera, depth_m = None, None
+        if flat and self._last_frame:
+            stamp_ns, frame = self._last_frame
+            camera = frame.camera
+            depth_m = frame.depth_m if abs(item.stamp_ns - stamp_ns) < _FRESH_DEPTH_NS else None
+        elif flat and (known := self._calibration(bundle, Role.CAMERA_INFO)):
+            camera = known.camera
+        axes = state.FIXED_AXES if bundle.fixed else state.OPTICAL_AXES
+        reject = partial(self._reject, item)
+        try:
+            adapter = Adapter(self._config.inputs, pose, camera_pose, axes, reject, camera, depth_m)
+            found = adapter.read(item.message)
+        except SwarmTrackerError as error:
+            reject(str(error))
+            return []
+        if found and item.message.role is Role.HEAD_POSE:
+            self._check_upright(found[0], item.message.topic)
+        return found
+
+    def _check_upright(self, head: Detection, topic: str) -> None:
+        """A head that stays on its side or upside down means another convention of axes."""
+        _, pitch, roll = head.values[state.HEAD]
+        self._tilted = self._tilted + 1 if cos(pitch) * cos(roll) < _TILTED_COSINE else 0
+        if self._tilted >= _TILTED_WARNING:
+            self._warn(
+                "tilted",
+                f"the head on {topic} is far from upright; unless it is, set inputs.head_pose_axes "
+                "to the publisher's axes, or tracking_frame if its frame has z up",
+            )
+
+    def _reject(self, item: Item, reason: str) -> None:
+        self.counts["rejected"] += 1
+        self._warn(f"rejected:{item.message.topic}", f"{item.message.topic}: {reason}")

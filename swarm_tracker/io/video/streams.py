@@ -1,0 +1,245 @@
+"""Colour frames from a video, an image folder, a webcam or a bag; and video files."""
+
+import re
+import time
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass
+from functools import partial
+from pathlib import Path
+
+import cv2
+
+from swarm_tracker.arrays import Image
+from swarm_tracker.errors import SwarmTrackerError
+from swarm_tracker.io.atomic_write import staged
+from swarm_tracker.io.messages import images
+from swarm_tracker.io.messages.basics import SECOND_NS, Warn, ignore, stamp_ns
+from swarm_tracker.io.sources import Kind, kind_of, picture_files
+from swarm_tracker.quiet import quiet_codecs
+
+Frames = Iterator[tuple[int, Image]]
+
+_CODECS = {ending: ["avc1", "mp4v"] for ending in (".mp4", ".m4v", ".mov", ".mkv")}
+_CODECS |= {".webm": ["VP80"], ".avi": ["MJPG"]}
+_FPS_LIMITS = (0.01, 1000.0)
+
+
+@dataclass(frozen=True)
+class FrameSource:
+    """Iterates over stamps and 8-bit BGR frames, from the start each time.
+
+    count: how many frames there should be, or None if that is not known.
+    """
+
+    fps: float
+    count: int | None
+    _read: Callable[[], Frames]
+
+    def __iter__(self) -> Frames:
+        return self._read()
+
+
+def open_frames(
+    source: str | Path, fps: float = 30.0, topic: str | None = None, warn: Warn = ignore
+) -> FrameSource:
+    """The frames of `source`. `fps` times what has no clock; `topic` picks a bag's images."""
+    kind = kind_of(source)
+    if kind is Kind.PICTURES:
+        files = _color_files(Path(source), warn)
+        return FrameSource(fps, len(files), partial(_pictures, files, fps))
+    if kind is Kind.BAG:
+        return _bag_source(Path(source), topic, fps, warn)
+    if kind is Kind.TABLE:
+        raise SwarmTrackerError(f"{source} has no images; give a video, image folder or bag")
+    with _capture(str(source), kind) as capture:
+        stated_fps, count = capture.get(cv2.CAP_PROP_FPS), capture.get(cv2.CAP_PROP_FRAME_COUNT)
+    fps = stated_fps if _FPS_LIMITS[0] <= stated_fps <= _FPS_LIMITS[1] else fps
+    if kind is Kind.WEBCAM:
+        return FrameSource(fps, None, partial(_webcam, str(source)))
+    frames = int(count) if 0 < count < 1e9 else None
+    return FrameSource(fps, frames, partial(_video, str(source), fps, frames, warn))
+
+
+@contextmanager
+def _capture(source: str, kind: Kind) -> Iterator[cv2.VideoCapture]:
+    with quiet_codecs():
+        if kind is Kind.WEBCAM:
+            capture = cv2.VideoCapture(int(re.sub(r"^/dev/video", "", source)))
+        else:
+            capture = cv2.VideoCapture(str(Path(source).absolute()))
+    try:
+        if not capture.isOpened():
+            raise _unreadable(source, kind)
+        size = (capture.get(cv2.CAP_PROP_FRAME_WIDTH), capture.get(cv2.CAP_PROP_FRAME_HEIGHT))
+        if min(size) < 1:
+            raise _unreadable(source, kind)
+        images.check_size(int(size[0]), int(size[1]))
+        yield capture
+    finally:
+        capture.release()
+
+
+def _unreadable(source: str, kind: Kind) -> SwarmTrackerError:
+    if kind is Kind.WEBCAM:
+        return SwarmTrackerError(
+            f"cannot read the camera {source}; check that it is plugged in and not in use"
+        )
+    return SwarmTrackerError(
+        f"cannot read {source} as a video; check that it plays, convert it to MP4, or if it is a "
+        "pose table, end its name with .csv"
+    )
+
+
+def _grabbed(capture: cv2.VideoCapture, source: str, kind: Kind) -> Iterator[Image]:
+    found, image = capture.read()
+    if not found:
+        raise _unreadable(source, kind)
+    while found:
+        yield image
+        found, image = capture.read()
+
+
+def _video(source: str, fps: float, count: int | None, warn: Warn) -> Frames:
+    stamp, number, first_ms = -1, 0, None
+    with _capture(source, Kind.VIDEO) as capture:
+        for number, image in enumerate(_grabbed(capture, source, Kind.VIDEO)):
+            shown_ms = capture.get(cv2.CAP_PROP_POS_MSEC)
+            first_ms = shown_ms if first_ms is None else first_ms
+            shown_ns, steady_ns = round((shown_ms - first_ms) * 1e6), round(number / fps * 1e9)
+            # Containers round times to milliseconds, and some give none for the last frames.
+            if abs(shown_ns - steady_ns) <= 1e6:
+                shown_ns = steady_ns
+            stamp = shown_ns if shown_ns > stamp else stamp + round(SECOND_NS / fps)
+            yield stamp, image
+    if count and stamp / SECOND_NS < 0.9 * (count - 2) / fps:
+        warn("cut-short", f"{source} ends after {number + 1} of its {count} frames; it is damaged")
+
+
+def _webcam(source: str) -> Frames:
+    with _capture(source, Kind.WEBCAM) as capture:
+        capture.set(cv2.CAP_PROP_BUFFERSIZE, 1)
+        start_ns = None
+        for image in _grabbed(capture, source, Kind.WEBCAM):
+            now_ns = time.monotonic_ns()
+            start_ns = start_ns or now_ns
+            yield now_ns - start_ns, image
+
+
+def _color_files(folder: Path, warn: Warn) -> list[Path]:
+    """RGB-D data sets keep depth beside colour, where it would pass for every other frame."""
+    files = picture_files(folder)
+    color = [file for file in files if "depth" not in file.name.lower()] or files
+    if len(color) < len(files):
+        warn("depth-files", f"{folder}: files named as depth are left out; use a bag for depth")
+    return color
+
+
+def _pictures(files: list[Path], fps: float) -> Frames:
+    for number, file in enumerate(files):
+        try:
+            with quiet_codecs():
+                image = images.eight_bit(_picture(file))
+        except (OSError, SwarmTrackerError) as error:
+            raise SwarmTrackerError(f"{file}: {error}") from error
+        yield round(number / fps * SECOND_NS), image
+
+
+def _picture(file: Path) -> Image:
+    data = file.read_bytes()
+    if images.stored_size(memoryview(data)):
+        return images.decode_file(data)
+    try:
+        image = cv2.imread(str(file), images.ANY_COLOR)
+    except cv2.error:
+        image = None
+    if image is None:
+        raise SwarmTrackerError("this is not a readable image; remove or replace it")
+    images.check_size(image.shape[1], image.shape[0])
+    return image
+
+
+def _bag_source(path: Path, topic: str | None, fps: float, warn: Warn) -> FrameSource:
+    from swarm_tracker.io.bags.reader import Bag
+    from swarm_tracker.io.bags.topics import color_topic
+
+    with Bag(path, warn) as bag:
+        name = color_topic(bag, topic)
+        count, fps = bag.topics[name].count, bag.rate_hz(name) or fps
+
+    def read() -> Frames:
+        with Bag(path, warn) as bag:
+            for _, log_ns, message in bag.read([name]):
+                try:
+                    image = images.decode_color(message)
+                except SwarmTrackerError as error:
+                    warn(f"rejected:{name}", f"{name}: {error}")
+                    continue
+                yield stamp_ns(message.header) or log_ns, image
+
+    return FrameSource(fps, count, read)
+
+
+class VideoWriter:
+    """Writes frames at the first one's size."""
+
+    def __init__(self, path: Path, fps: float) -> None:
+        self._path, self._fps = path, min(max(fps, 1.0), 240.0)
+        self._writer: cv2.VideoWriter | None = None
+        self._size = (0, 0)
+
+    def write(self, image: Image) -> None:
+        """Add an 8-bit BGR frame."""
+        if self._writer is None:
+            # Codecs halve the colour's resolution, so they need even sides.
+            height, width = (side + side % 2 for side in image.shape[:2])
+            self._size = (width, height)
+            self._writer = self._open()
+        if image.shape[1::-1] != self._size:
+            image = cv2.resize(image, self._size, interpolation=cv2.INTER_AREA)
+        with quiet_codecs():
+            self._writer.write(image)
+
+    def close(self) -> None:
+        """Finish the file."""
+        if self._writer is None:
+            raise SwarmTrackerError(f"there were no images for {self._path.name}; leave it out")
+        self.release()
+        # OpenCV hides write errors. If the disk filled up, one more write fails as well.
+        size = self._path.stat().st_size
+        with self._path.open("ab") as file:
+            file.write(bytes(1 << 16))
+            file.flush()
+            file.truncate(size)
+
+    def release(self) -> None:
+        """Let go of the file, finished or not."""
+        if self._writer is not None:
+            with quiet_codecs():
+                self._writer.release()
+
+    def _open(self) -> cv2.VideoWriter:
+        self._path.touch()
+        for codec in _CODECS[self._path.suffix.lower()]:
+            code = cv2.VideoWriter.fourcc(*codec)
+            with quiet_codecs():
+                writer = cv2.VideoWriter(str(self._path), code, round(self._fps, 2), self._size)
+            if writer.isOpened():
+                return writer
+        raise SwarmTrackerError(
+            f"cannot start {self._path.name}; check the free space, or name the video .avi"
+        )
+
+
+@contextmanager
+def video_writer(path: Path, fps: float) -> Iterator[VideoWriter]:
+    """A writer whose video appears at `path` when the block ends without error."""
+    if path.suffix.lower() not in _CODECS:
+        raise SwarmTrackerError(f"cannot write {path}; end its name with {', '.join(_CODECS)}")
+    with staged(path) as scratch:
+        writer = VideoWriter(scratch, fps)
+        try:
+            yield writer
+            writer.close()
+        finally:
+            writer.release()

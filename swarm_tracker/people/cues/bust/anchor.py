@@ -1,0 +1,85 @@
+"""Keeps a learnt surface true to the detectors.
+
+A surface tells precisely how a person has moved, but where it started is only as good as one
+detection, and it drifts. That error is estimated here, by a Kalman filter for each value.
+Positions are across, down and along the line of sight, in which their errors are independent.
+"""
+
+import numpy as np
+
+from swarm_tracker.arrays import Array, Mask
+from swarm_tracker.people.cues.reading import Reading
+from swarm_tracker.people.state import GROUPS, POSITION, SHOULDER_YAW, SPACE
+
+# Variance gained, in m² and rad². The first row is with depth. The second is without, where the
+# range and the torso's yaw rest on a generic shape.
+_DRIFT_PER_RADIAN = np.array(
+    [[2e-5] * 3 + [3e-4] * 3 + [1e-3], [1e-3, 1e-3, 0.02, 0.03, 0.01, 0.01, 0.1]]
+)
+_DRIFT_PER_SECOND = np.array([[4e-6] * 3 + [1e-4] * 4, [1e-4, 1e-4, 2e-3, 2e-3, 2e-3, 2e-3, 0.03]])
+_LAPSE_PER_SECOND = np.array([0.02, 0.2, 0.1])[GROUPS] ** 2
+_LEAST_VARIANCE = np.array([0.005, 0.02, 0.02])[GROUPS] ** 2
+_BIAS_SHARE = np.array([0.1, 0.7, 0.7])[GROUPS]
+_SURPRISE_SHARE = 0.2
+# The standard deviations up to which a detection is a match for a fit to depth.
+_PRECISE_M, _PRECISE_RAD = 0.02, 0.05
+_SHOULDERS = np.arange(7) == SHOULDER_YAW
+
+
+class Anchor:
+    """variances: (7,), of the surface's error, in the axes `sight`."""
+
+    def __init__(self, covariance: Array, sight: Array) -> None:
+        self._sight = sight
+        self.variances: Array = (sight.T @ covariance @ sight).diagonal().copy()
+
+    @property
+    def covariance(self) -> Array:
+        """What to add to an estimate that rests on the surface. No averaging removes all bias."""
+        return self._sight * (self.variances + _LEAST_VARIANCE) @ self._sight.T
+
+    def drift(self, turn_rad: float, step_s: float, with_depth: bool) -> None:
+        """Allow for one frame's drift."""
+        row = 0 if with_depth else 1
+        self.variances += _DRIFT_PER_RADIAN[row] * turn_rad + _DRIFT_PER_SECOND[row] * step_s
+
+    def lapse(self, gap_s: float) -> None:
+        """Allow for a surface that was lost for a while, and may have been found turned."""
+        self.variances += _LAPSE_PER_SECOND * min(gap_s, 1.0)
+
+    def correction(self, state: Array, reading: Reading, with_depth: bool, alone: bool) -> Array:
+        """What to add to `state`, given one more detection.
+
+        Unless its source is `alone`, a surprise may be just the offset between two sources.
+        """
+        sight, used = reading.sight, reading.used
+        noise = (sight.T @ reading.covariance @ sight).diagonal()
+        error = (SPACE.difference(reading.gaussian.mean, state) * used) @ sight
+        placed = used[POSITION].all() and not (with_depth and noise[POSITION].max() > _PRECISE_M**2)
+        used[POSITION] = placed
+        if placed:
+            self._sight = sight
+        if reading.detection.std is None:
+            return sight @ self._absorb(error, noise, used, 0.0)
+        if alone:
+            self._heed(error, noise, used & (noise < _PRECISE_RAD**2) if with_depth else used)
+        # A stated error is mostly bias, which repeating the measurement does not average away.
+        return sight @ self._absorb(error, noise, used, _BIAS_SHARE)
+
+    def shoulder_correction(self, state: Array, yaw_rad: float, std_rad: float) -> Array:
+        """What to add to `state`, given a measurement of the shoulders that is mostly bias."""
+        error, noise = SPACE.difference(np.full(7, yaw_rad), state), np.full(7, std_rad**2)
+        self._heed(error, noise, _SHOULDERS)
+        return self._absorb(error, noise, _SHOULDERS, _BIAS_SHARE)
+
+    def _heed(self, error: Array, noise: Array, used: Mask) -> None:
+        """An error larger than both sides allow for says that the surface has slipped."""
+        surprise = np.maximum(error**2 - 2 * (self.variances + noise), 0.0)
+        self.variances += _SURPRISE_SHARE * surprise * used
+
+    def _absorb(self, error: Array, noise: Array, used: Mask, bias_share: Array | float) -> Array:
+        gain = (
+            used * np.maximum(self.variances - bias_share * noise, 0.0) / (self.variances + noise)
+        )
+        self.variances *= 1 - gain
+        return gain * error

@@ -1,0 +1,194 @@
+"""How well one part, placed somewhere, fits one frame."""
+
+import math
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+from enum import Enum, auto
+
+import numpy as np
+
+from swarm_tracker.arrays import Array
+from swarm_tracker.filters.model import Gaussian
+from swarm_tracker.people.cues.bust import kernels
+from swarm_tracker.people.cues.bust.closeup import Closeup
+from swarm_tracker.people.cues.bust.learning import REACH_M
+from swarm_tracker.people.cues.bust.surface import Surface
+from swarm_tracker.people.cues.cue import Quadratic
+
+_TEXTURE_FACING = 0.65  # at more of a slant, a point's texture is mixed with the background's
+_HALF_SCORE_STDS = 1.6
+# Neighbouring points err together, so each counts for less than an independent measurement.
+_DEPTH_WORTH = 2.0
+_TEXTURE_WORTH = 0.2
+
+_AROUND_HEAD_M = np.array(
+    [[-0.16, -0.12, 0.0, 0.12, 0.16], [0.0, -0.14, -0.18, -0.14, 0.0], [0.0] * 5], np.float32
+)
+_BEFORE_M, _BEHIND_M = 0.2, 0.04  # from the head's centre
+_REFIT_ROUNDS = 3
+_FEWEST_POINTS = 20
+_LEAST_MATCH, _STRICT_MATCH = 0.35, 0.6  # shares of the points
+_LEAST_CORRELATION = 0.4
+
+
+class Match(Enum):
+    """What the images say about a part at one placement."""
+
+    DEPTH = auto()  # its shape is there
+    TEXTURE = auto()  # its appearance is there, and there is no depth to ask
+    COVERED = auto()  # something is in front
+    UNCLEAR = auto()
+    EMPTY = auto()  # the camera sees through it, or it is out of view
+
+
+@dataclass(frozen=True)
+class _Term:
+    worth: float
+    scores: Callable[..., Array]
+    equations: Callable[..., Array]
+    arguments: tuple[object, ...]
+
+
+class Fit:
+    """A placement is a position, then yaw, pitch and roll, in the tracking frame.
+
+    The points that count are those which show at the `expected` placement, so that no candidate
+    gains by turning points away. `to_camera` is (3, 4).
+    """
+
+    def __init__(
+        self, surface: Surface, closeup: Closeup, to_camera: Array, axes: Array, expected: Array
+    ) -> None:
+        self.surface, self.closeup = surface, closeup
+        self._to_camera, self._axes = to_camera, axes
+        self._terms: list[_Term] = []
+        facing = surface.facing(self.pose(expected), closeup)
+        self._shown = np.flatnonzero(facing > surface.shape.least_facing)
+        self._textured = np.flatnonzero((facing > _TEXTURE_FACING) & surface.appearance.started)
+        if closeup.depth_m is not None:
+            sharpness = (_HALF_SCORE_STDS * surface.std_m(closeup)[self._shown]) ** -2
+            patch = surface.points.take(self._shown, 1), surface.normals.take(self._shown, 1)
+            worth = _DEPTH_WORTH * min(1.0, surface.shape.spacing_m / closeup.depth_grain_m) ** 2
+            arguments = (*patch, sharpness, closeup.depth_m, closeup.lens)
+            self._terms.append(
+                _Term(worth, kernels.depth_scores, kernels.depth_equations, arguments)
+            )
+        if closeup.texture is not None:
+            patch = (
+                surface.points.take(self._textured, 1),
+                surface.appearance.table.take(self._textured, 1),
+            )
+            self._terms.append(
+                _Term(
+                    _TEXTURE_WORTH,
+                    kernels.texture_scores,
+                    kernels.texture_equations,
+                    (*patch, closeup.texture, closeup.lens),
+                )
+            )
+
+    @property
+    def in_view(self) -> bool:
+        """Whether enough of the part is inside the image to judge it."""
+        return len(self._shown) >= _FEWEST_POINTS
+
+    def pose(self, placement: Array) -> Array:
+        """The (3, 4) transform from the part's axes to the camera's."""
+        return kernels.camera_poses(placement[None], self._to_camera, self._axes)[0]
+
+    def scores(self, placements: Array) -> Array:
+        """The log-likelihoods (N,) of (N, 6) placements."""
+        poses = kernels.camera_poses(placements, self._to_camera, self._axes)
+        total = np.zeros(len(poses))
+        for term in self._terms:
+            total += term.worth * term.scores(poses, *term.arguments)
+        return total
+
+    def shape(self, placement: Array) -> Quadratic:
+        """The score's shape round one placement."""
+        pose, sums = self.pose(placement), np.zeros((7, 6))
+        for term in self._terms:
+            sums += term.worth * term.equations(pose, *term.arguments)
+        # How the part shifts and turns, in the camera's axes, with each value of the placement.
+        chain = np.zeros((6, 6))
+        chain[:3, :3] = self._to_camera[:, :3]
+        chain[3:, 3] = self._to_camera[:, :3] @ self._axes[:, 2]
+        chain[3:, 4] = math.cos(placement[5]) * pose[:, 1] - math.sin(placement[5]) * pose[:, 2]
+        chain[3:, 5] = pose[:, 0]
+        return Quadratic(sums[6] @ chain, chain.T @ sums[:6] @ chain)
+
+    def match(self, placement: Array, strict: bool = False) -> Match:
+        """Whether the part is really there. A search always finds a best place, even on a wall."""
+        if not self.in_view:
+            return Match.EMPTY
+        pose, closeup, surface = self.pose(placement), self.closeup, self.surface
+        if closeup.depth_m is not None:
+            seen_m, expected_m = self._depths(pose)
+            gaps_m, known = seen_m - expected_m, seen_m > 0
+            fits = np.abs(gaps_m) < np.minimum(3 * surface.std_m(closeup)[self._shown], REACH_M)
+            learnt = surface.support[self._shown] > 0
+            # Generic points fit almost anything, so they count only until the real shape is known.
+            near = np.count_nonzero(fits & learnt if surface.support.any() else fits)
+            before = np.count_nonzero(known & (gaps_m < -REACH_M))
+            behind = np.count_nonzero(gaps_m > REACH_M)
+            if near > (_STRICT_MATCH if strict else _LEAST_MATCH) * len(known):
+                return Match.DEPTH
+            if before > _LEAST_MATCH * len(known):
+                return Match.COVERED
+            if np.count_nonzero(known) > len(known) / 2 or closeup.texture is None:
+                return Match.EMPTY if behind > len(known) / 2 else Match.UNCLEAR
+        return Match.TEXTURE if self._looks_right(pose) else Match.UNCLEAR
+
+    def stands_out(self, placement: Array) -> bool:
+        """Whether most of what is beside and above a head is at another depth, unlike on a wall."""
+        assert self.closeup.depth_m is not None
+        pose = self.pose(placement)
+        pose[:, :3] = np.eye(3)
+        around_m = kernels.samples(pose, _AROUND_HEAD_M, self.closeup.depth_m, self.closeup.lens)
+        level = (around_m < pose[2, 3] + _BEHIND_M) & (around_m > pose[2, 3] - _BEFORE_M)
+        return bool(2 * np.count_nonzero(level) < len(level))
+
+    def range_scale(self, placement: Array) -> float | None:
+        """How much farther the depth image has the part, if it has it within a third."""
+        seen_m, expected_m = self._depths(self.pose(placement))
+        scales = seen_m / expected_m
+        scales = scales[np.abs(scales - 1) < 1 / 3]
+        return float(np.median(scales)) if len(scales) >= _FEWEST_POINTS else None
+
+    def refitted(self, surface: Surface, placement: Array, std: Array) -> Gaussian | None:
+        """Where another surface fits this depth, within about `std` (6,) of `placement`."""
+        closeup, start, precision = replace(self.closeup, texture=None), placement, np.diag(std**-2)
+        for _ in range(_REFIT_ROUNDS):
+            fit = Fit(surface, closeup, self._to_camera, self._axes, placement)
+            for _ in range(_REFIT_ROUNDS):
+                shape = fit.shape(placement)
+                slope = shape.gradient - precision @ (placement - start)
+                placement = placement + np.linalg.solve(shape.information + precision, slope)
+        if fit.match(placement) is not Match.DEPTH:
+            return None
+        return Gaussian(placement, np.linalg.inv(shape.information + precision))
+
+    def learn(self, placement: Array) -> None:
+        """Add this frame to the surface."""
+        pose, closeup = self.pose(placement), self.closeup
+        facing = self.surface.facing(pose, closeup)
+        shown = facing > _TEXTURE_FACING
+        if closeup.depth_m is not None:
+            shown &= ~self.surface.learn_shape(pose, closeup, facing)
+        if closeup.texture is not None:
+            self.surface.learn_texture(pose, closeup, shown)
+
+    def _depths(self, pose: Array) -> tuple[Array, Array]:
+        """The depth that is seen at each point, and the point's own."""
+        assert self.closeup.depth_m is not None
+        points = self.surface.points.take(self._shown, 1)
+        seen_m = kernels.samples(pose, points, self.closeup.depth_m, self.closeup.lens)
+        return seen_m, pose[2, :3] @ points + pose[2, 3]
+
+    def _looks_right(self, pose: Array) -> bool:
+        if self.closeup.texture is None or len(self._textured) < _FEWEST_POINTS:
+            return False
+        points = self.surface.points.take(self._textured, 1)
+        seen = kernels.samples(pose, points, self.closeup.texture, self.closeup.lens)
+        stable = self.surface.appearance.table[0, self._textured]
+        return bool(seen @ stable > _LEAST_CORRELATION * np.sqrt((seen @ seen) * (stable @ stable)))

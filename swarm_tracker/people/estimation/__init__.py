@@ -1,0 +1,1 @@
+"""One person's pose: motion, noise, gating and the search."""

@@ -1,0 +1,215 @@
+"""Follows one person in the images: starts, fits, checks and corrects their bust."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import replace
+from enum import Enum, auto
+
+import numpy as np
+
+from swarm_tracker.arrays import Array
+from swarm_tracker.filters.model import Gaussian
+from swarm_tracker.people.cues.bust.anchor import Anchor
+from swarm_tracker.people.cues.bust.bust import Bust
+from swarm_tracker.people.cues.bust.cue import BustCue
+from swarm_tracker.people.cues.bust.fit import Match
+from swarm_tracker.people.cues.reading import Reading, sight_axes
+from swarm_tracker.people.cues.rest import RestCue
+from swarm_tracker.people.estimation.estimator import Estimator, GatedStep
+from swarm_tracker.people.estimation.source_log import SourceLog
+from swarm_tracker.people.observation import Frame
+from swarm_tracker.people.state import GROUPS, HEAD, POSITION, SHOULDER_YAW, YAW
+from swarm_tracker.people.transform import Transform
+
+_FRESH_S = 0.25  # how old a detection may be to start a bust, and how often depth is tried
+_CHECK_PERIOD_S = 0.29  # between fits of the generic torso
+_GLITCH_S = 0.11  # a failure this short is no loss
+_LOST_S = 0.3  # how long a bust may fail on a person who is being detected
+_TEXTURE_ALONE_S = 3.0  # texture can creep onto the background, so it needs confirming
+_SUDDEN_SPEED = np.array([0.15, 0.7, 0.7])[GROUPS]
+_SUDDEN_S = 0.2
+_SOURCE_BIAS = np.array([0.05, 0.05, 0.1, 0.03, 0.03, 0.03, 0.03])  # z along the line of sight
+_SETTLED_VARIANCE = np.array([0.003, 0.02, 0.02])[GROUPS] ** 2
+_LOST_COVARIANCE = np.diag(np.array([0.05, 0.3, 0.3])[GROUPS] ** 2)  # of what a lost bust left
+# Depth orients a head well up to the first range, and not at all beyond the second.
+_FINE_RANGE_M, _COARSE_RANGE_M = 1.6, 2.2
+_REST_STD_RAD = 0.3
+_ORIENTED_S = 0.5  # how long a detection of the head's angles does in place of the rest pose
+_YAWS = [YAW, SHOULDER_YAW]
+
+
+class Hold(Enum):
+    """How the images hold a person. `Follower._judge` makes every transition of a fitted bust."""
+
+    NO_BUST = auto()  # none was fitted: a new track, a jump, a long failure, or no images
+    DEPTH = auto()  # their shape is there
+    TEXTURE = auto()  # their appearance is there, and a detector saw them not long ago
+    COVERED = auto()  # something is in front of the head
+    ABSENT = auto()  # their place is empty, or out of view
+    UNCLEAR = auto()
+
+    @property
+    def is_found(self) -> bool:
+        """Whether the images show the person."""
+        return self in (Hold.DEPTH, Hold.TEXTURE)
+
+
+class Follower:
+    """Feeds an estimator with readings and, where there are images, the cue of a learnt bust."""
+
+    def __init__(self, estimator: Estimator, axes: Array) -> None:
+        self.hold, self.sources = Hold.NO_BUST, SourceLog()
+        self._estimator, self._axes = estimator, axes
+        self._bust: Bust | None = None
+        self._tried_s = self._checked_s = -math.inf
+        self._failing_s = math.inf
+        self._mistrust = np.zeros((7, 7))
+
+    @property
+    def doubt(self) -> Array:
+        """(7, 7): the error of the surface itself, which no fit to it can show."""
+        return self._bust.anchor.covariance if self._bust else np.zeros((7, 7))
+
+    def allow_for_bias(self, readings: Sequence[Reading]) -> Sequence[Reading]:
+        """Learnt noise is only a source's jitter. Against the pixels, its bias shows too."""
+        if self._bust is None:
+            return readings
+        bias = _SOURCE_BIAS**2
+        bias[POSITION] *= self.hold is Hold.DEPTH
+        return [
+            replace(one, covariance=one.covariance + one.sight * bias @ one.sight.T)
+            if one.detection.std is None
+            else one
+            for one in readings
+        ]
+
+    def take(self, step: GatedStep) -> None:
+        """Take in a step that has no images."""
+        self._note(step)
+        if self._bust and step.time_s - self._bust.time_s > _TEXTURE_ALONE_S:
+            self._forget()  # the camera has stopped
+        self._estimator.take(step)
+        self._anchor(step)
+
+    def follow(self, step: GatedStep, frame: Frame, camera_pose: Transform) -> Hold:
+        """Take in a step and its images. Returns what they said of the bust so far."""
+        self._note(step)
+        fitted = self._fit(self._bust, step, frame, camera_pose) if self._bust else Hold.NO_BUST
+        self.hold = fitted
+        if fitted.is_found:
+            self._failing_s = math.inf
+            self._anchor(step)
+        else:
+            self._estimator.take(step)
+            if self._bust and step.readings:
+                self._failing_s = min(self._failing_s, step.time_s)
+            if self.sources.detected_s - self._failing_s >= _LOST_S:
+                self._forget()
+        placed = step.observed[POSITION].all() and step.observed[_YAWS].any()
+        if placed and (fitted is Hold.DEPTH or step.time_s - self.sources.detected_s <= _FRESH_S):
+            self._renew(step, frame, camera_pose)
+        return fitted
+
+    def _forget(self) -> None:
+        """Drop the bust; the next detection starts another."""
+        if self._bust:
+            self._mistrust = _LOST_COVARIANCE
+        self._bust, self.hold, self._failing_s = None, Hold.NO_BUST, math.inf
+
+    def _note(self, step: GatedStep) -> None:
+        self.sources.note(step.time_s, step.readings)
+        if step.jumped:
+            self._forget()
+
+    def _fit(self, bust: Bust, step: GatedStep, frame: Frame, camera_pose: Transform) -> Hold:
+        """Search with the bust's cue, and keep the result if the person is really there."""
+        time_s, prior = step.time_s, step.prior
+        cue = bust.cue(time_s, frame, camera_pose, prior.mean)
+        if cue is None:
+            return Hold.ABSENT
+        # A lagging fit would be learnt as shape, so the search must be free to follow a jerk.
+        sudden = np.diag((_SUDDEN_SPEED * min(time_s - bust.time_s, _SUDDEN_S)) ** 2)
+        step = replace(step, prior=Gaussian(prior.mean, prior.covariance + sudden))
+        rest = self._rest(time_s, _range_m(prior.mean, camera_pose)) if bust.has_shape else []
+        found = self._estimator.search(step, [cue, *rest])
+        state = found.pose.mean
+        was_held = self.hold is Hold.DEPTH or (bust.has_shape and time_s - bust.time_s <= _GLITCH_S)
+        matches = cue.matches(state, strict=not was_held)
+        hold = self._judge(step, cue, matches, was_held)
+        if hold.is_found:
+            self._estimator.accept(step, found, corroborated=True)
+            if hold is Hold.DEPTH and not was_held:
+                bust.anchor.lapse(time_s - bust.time_s)
+            bust.learn(time_s, cue, state, matches)
+            if matches[1] is Match.DEPTH and time_s - self._checked_s >= _CHECK_PERIOD_S:
+                self._checked_s = time_s
+                self._shift(bust, state, bust.check_shoulders(cue, state))
+        return hold
+
+    def _judge(
+        self, step: GatedStep, cue: BustCue, matches: tuple[Match, Match], was_held: bool
+    ) -> Hold:
+        """The next state, given how head and torso match where the search ended."""
+        head, torso = matches
+        # A torso fits too many things to find someone again, but it can keep hold of them.
+        if head is Match.DEPTH or (torso is Match.DEPTH and was_held):
+            return Hold.DEPTH
+        if head is Match.TEXTURE and step.time_s - self.sources.detected_s < _TEXTURE_ALONE_S:
+            return Hold.TEXTURE
+        head, torso = cue.matches(step.prior.mean)  # where they should be
+        if head is Match.COVERED:
+            return Hold.COVERED
+        return Hold.ABSENT if head is Match.EMPTY and torso is not Match.COVERED else Hold.UNCLEAR
+
+    def _rest(self, time_s: float, range_m: float) -> list[RestCue]:
+        """The rest pose, for a far head that no detector orients; firmer the farther it is."""
+        if range_m < _FINE_RANGE_M or time_s - self.sources.oriented_s < _ORIENTED_S:
+            return []
+        return [RestCue(_REST_STD_RAD * max(_FINE_RANGE_M / range_m, 0.5) ** 4)]
+
+    def _anchor(self, step: GatedStep) -> None:
+        if self._bust and step.readings:
+            state, correction = self._estimator.pose(step.time_s).mean, np.zeros(7)
+            anchor, alone = self._bust.anchor, step.time_s - self.sources.outside_s > _FRESH_S
+            for one in step.readings:
+                correction += anchor.correction(
+                    state + correction, one, self.hold is Hold.DEPTH, alone
+                )
+            self._shift(self._bust, state, correction)
+
+    def _shift(self, bust: Bust, state: Array, correction: Array) -> None:
+        if correction.any():
+            bust.shift(state, correction)
+            self._estimator.shift(correction)
+
+    def _renew(self, step: GatedStep, frame: Frame, camera_pose: Transform) -> None:
+        """Begin a bust if there is no sound one, or if depth can now give it a shape."""
+        time_s, old = step.time_s, self._bust
+        sound = old is not None and not old.has_strayed
+        pose = self._estimator.pose(time_s)
+        to_orient = ~step.observed[HEAD] & (_range_m(pose.mean, camera_pose) < _COARSE_RANGE_M)
+        shaped = sound and old is not None and old.has_shape and not to_orient.any()
+        try_depth = not shaped and frame.depth_m is not None and time_s - self._tried_s >= _FRESH_S
+        if sound and not try_depth:
+            return
+        state = pose.mean.copy()
+        state[_YAWS] = np.where(step.observed[_YAWS], state[_YAWS], state[_YAWS[::-1]])
+        anchor = (
+            old.anchor
+            if old
+            else Anchor(pose.covariance + self._mistrust, sight_axes(state[POSITION], camera_pose))
+        )
+        if try_depth:
+            self._tried_s, bust = time_s, Bust(time_s, state, anchor, self._axes)
+            if (settled := bust.begin_on_depth(frame, camera_pose)) is not None:
+                settled[HEAD][~to_orient] = np.nan
+                self._estimator.overrule(time_s, settled, _SETTLED_VARIANCE)
+                self._bust, self.hold = bust, Hold.DEPTH
+                return
+        if not sound and frame.color is not None:
+            bust = Bust(time_s, state, anchor, self._axes)
+            self._bust = bust if bust.begin_on_color(frame, camera_pose) else None
+
+
+def _range_m(state: Array, camera_pose: Transform) -> float:
+    return math.dist(state[POSITION], camera_pose.translation_m)

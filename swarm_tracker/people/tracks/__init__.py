@@ -1,0 +1,1 @@
+"""Who is there: association, track initiation and deletion, attention, the main person."""

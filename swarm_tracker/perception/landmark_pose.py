@@ -1,0 +1,49 @@
+"""What a built-in detector measures, in the camera's optical frame."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from swarm_tracker.arrays import Array
+from swarm_tracker.people.observation import Frame
+
+_PLAUSIBLE_SCALE = (0.6, 1.4)
+"""True over assumed body size, from a small child to a tall adult. Beyond it, depth is of an
+occluder or the background."""
+
+
+@dataclass(frozen=True)
+class LandmarkPose:
+    """A head, and perhaps the shoulders under it.
+
+    centre_m: the head's centre, if the person is of average size.
+    scale: their size over the average, where depth tells it.
+    head: (3, 3) head axes.
+    confidence: from 0 to 1.
+    shoulders: a vector from the right shoulder to the left.
+    """
+
+    centre_m: Array
+    scale: float | None
+    head: Array
+    confidence: float
+    shoulders: Array | None = None
+
+
+def scale_from_depth(frame: Frame, points_m: Array) -> float | None:
+    """How much farther away than (K, 3) points on the skin the depth image says they are."""
+    if frame.depth_m is None:
+        return None
+    x, y = np.rint(frame.camera.project(points_m)).T
+    inside = (x >= 0) & (x < frame.camera.width) & (y >= 0) & (y < frame.camera.height)
+    scales = frame.depth_m[y[inside].astype(int), x[inside].astype(int)] / points_m[inside, 2]
+    scales = scales[(scales > _PLAUSIBLE_SCALE[0]) & (scales < _PLAUSIBLE_SCALE[1])]
+    return float(np.median(scales)) if 3 * len(scales) >= len(points_m) else None
+
+
+def axes_from(left: Array, up: Array) -> Array:
+    """Head axes (3, 3) whose y is along `left` and whose z is as near `up` as it can be."""
+    left = left / np.linalg.norm(left)
+    up = up - left * (up @ left)
+    up = up / np.linalg.norm(up)
+    return np.array([np.cross(left, up), left, up]).T
