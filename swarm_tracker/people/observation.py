@@ -50,11 +50,28 @@ class Frame:
 
 
 @dataclass(frozen=True)
+class PersonBox:
+    """An outside detector's box round one person, in pixels of the colour image.
+
+    score: from 0 to 1.
+    id: that detector's own name for them, or "" if it has none.
+    """
+
+    left: float
+    top: float
+    width: float
+    height: float
+    score: float = 1.0
+    id: str = ""
+
+
+@dataclass(frozen=True)
 class Observation:
     """Everything that carries one stamp.
 
     camera_pose: the camera's optical frame in the tracking frame.
     target_m: where the target of attention is in the tracking frame; None means the camera.
+    boxes: what an outside person detector found at this stamp; None if it did not speak.
     """
 
     stamp_ns: int
@@ -62,3 +79,4 @@ class Observation:
     detections: tuple[Detection, ...] = ()
     camera_pose: Transform = field(default_factory=Transform)
     target_m: Array | None = None
+    boxes: tuple[PersonBox, ...] | None = None
