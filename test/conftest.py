@@ -3,6 +3,9 @@ from pathlib import Path
 
 import pytest
 
+# No test, and no process that one starts, asks the models' publisher for anything.
+os.environ["SWARM_TRACKER_MIRROR"] = ""
+
 
 @pytest.fixture(scope="session")
 def recordings():

@@ -6,6 +6,7 @@ from swarm_tracker.arrays import Array
 from swarm_tracker.people.observation import Frame
 from swarm_tracker.people.state import SHOULDER_DROP_M
 from swarm_tracker.people.view import View
+from swarm_tracker.perception.assets import model_path
 from swarm_tracker.perception.finder import Finder
 from swarm_tracker.perception.landmark_pose import LandmarkPose, axes_from, scale_from_depth
 from swarm_tracker.perception.network import Network
@@ -29,7 +30,7 @@ class BodyModel:
 
     def __init__(self, folder: str) -> None:
         self._finder = Finder.of_bodies(folder)
-        self._landmarks = Network("pose_landmark_full.tflite", folder)
+        self._landmarks = Network(model_path("pose_landmark_full.tflite", folder))
 
     def find(self, frame: Frame) -> list[tuple[Array, Array]]:
         """A rough head centre, and the direction from the hips to it, for each body."""

@@ -6,6 +6,7 @@ from swarm_tracker.arrays import Array
 from swarm_tracker.people.observation import Frame
 from swarm_tracker.people.state import SELLION_M
 from swarm_tracker.people.view import View
+from swarm_tracker.perception.assets import model_path
 from swarm_tracker.perception.finder import Finder
 from swarm_tracker.perception.landmark_pose import LandmarkPose, axes_from, scale_from_depth
 from swarm_tracker.perception.network import Network
@@ -32,7 +33,7 @@ class FaceModel:
 
     def __init__(self, folder: str) -> None:
         self._finder = Finder.of_faces(folder)
-        self._mesh = Network("face_landmark.tflite", folder)
+        self._mesh = Network(model_path("face_landmark.tflite", folder))
 
     def find(self, frame: Frame) -> list[tuple[Array, Array]]:
         """A rough head centre and head axes for each face in the image."""

@@ -6,6 +6,7 @@ import cv2
 import numpy as np
 
 from swarm_tracker.arrays import Array, Image
+from swarm_tracker.perception.assets import model_path
 from swarm_tracker.perception.network import Network, probability
 
 # The face mesh throws out a false find. The body model may not.
@@ -39,14 +40,18 @@ class Finder:
     def of_faces(cls, folder: str) -> "Finder":
         """Its first two key points are the right and the left eye."""
         return cls(
-            Network("face_detection_full_range_sparse.tflite", folder, -1.0), ((4, 1),), _FACE_SCORE
+            Network(model_path("face_detection_full_range_sparse.tflite", folder), -1.0),
+            ((4, 1),),
+            _FACE_SCORE,
         )
 
     @classmethod
     def of_bodies(cls, folder: str) -> "Finder":
         """Its first two key points are the hips' centre and the top of a circle round the body."""
         return cls(
-            Network("pose_detection.tflite", folder, -1.0), ((8, 2), (16, 2), (32, 6)), _BODY_SCORE
+            Network(model_path("pose_detection.tflite", folder), -1.0),
+            ((8, 2), (16, 2), (32, 6)),
+            _BODY_SCORE,
         )
 
     def find(self, image: Image) -> list[Proposal]:

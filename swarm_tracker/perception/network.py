@@ -1,22 +1,23 @@
 """One LiteRT model that takes a square colour image."""
 
+from pathlib import Path
+
 import cv2
 import numpy as np
 
 from swarm_tracker.arrays import Array, Image
-from swarm_tracker.perception.assets import model_path
 from swarm_tracker.quiet import quiet_stderr
 
 
 class Network:
     """Runs on one thread. `darkest` is the input value of black; white is 1."""
 
-    def __init__(self, name: str, folder: str, darkest: float = 0.0) -> None:
+    def __init__(self, model: Path | bytes, darkest: float = 0.0) -> None:
         from ai_edge_litert.interpreter import Interpreter  # not needed with the detectors off
 
-        path = model_path(name, folder)
+        content = model if isinstance(model, bytes) else model.read_bytes()
         with quiet_stderr():  # LiteRT announces its delegate there, from C++
-            self._interpreter = Interpreter(str(path), num_threads=1)
+            self._interpreter = Interpreter(model_content=content, num_threads=1)
             self._interpreter.allocate_tensors()
         (entry,) = self._interpreter.get_input_details()
         self.size = int(entry["shape"][1])

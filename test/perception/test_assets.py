@@ -1,5 +1,8 @@
 import shutil
+import threading
 import zipfile
+from functools import partial
+from http.server import HTTPServer, SimpleHTTPRequestHandler
 
 import pytest
 
@@ -17,6 +20,34 @@ def index(monkeypatch, tmp_path_factory):
     monkeypatch.setenv("PIP_NO_INDEX", "1")
     monkeypatch.setenv("PIP_FIND_LINKS", str(folder))
     return folder
+
+
+@pytest.fixture
+def publisher(index, monkeypatch, tmp_path_factory):
+    """Where to put the model for a local server, which stands in for its publisher's."""
+    root = tmp_path_factory.mktemp("publisher")
+    (root / "mediapipe-assets").mkdir()
+    with HTTPServer(("127.0.0.1", 0), partial(SimpleHTTPRequestHandler, directory=root)) as server:
+        monkeypatch.setenv("SWARM_TRACKER_MIRROR", f"http://127.0.0.1:{server.server_port}")
+        monkeypatch.setenv("no_proxy", "127.0.0.1")
+        threading.Thread(target=server.serve_forever).start()
+        yield root / "mediapipe-assets" / NAME
+        server.shutdown()
+
+
+def test_a_model_whose_wheel_has_gone_comes_from_its_publisher(publisher, tmp_path):
+    shutil.copy(assets.model_path(NAME), publisher)
+    assert assets.model_path(NAME, str(tmp_path)).read_bytes() == publisher.read_bytes()
+    assert list(tmp_path.iterdir()) == [tmp_path / NAME]
+
+
+@pytest.mark.parametrize(("served", "cause"), [(b"other", "wrong checksum"), (None, "not found")])
+def test_a_publishers_wrong_or_missing_file_is_refused(publisher, tmp_path, served, cause):
+    if served:
+        publisher.write_bytes(served)
+    with pytest.raises(SwarmTrackerError, match=f"publisher .*{cause}"):
+        assets.model_path(NAME, str(tmp_path))
+    assert not list(tmp_path.iterdir())
 
 
 def test_a_copied_model_needs_no_network(index, tmp_path):
