@@ -88,6 +88,19 @@ def test_eight_people_all_show_their_faces():
     assert [one.visible for one in truths] == [1.0] * 8
 
 
+def test_decoys_are_drawn_but_are_neither_detected_nor_true():
+    frames = list(Simulation("decoys", rate_hz=1, size=(320, 240), ids=True))
+    for seen, truths in frames:
+        assert {one.id for one in (*seen.detections, *truths)} == {"actor1", "actor2"}
+    seen, (stander, walker) = frames[0]
+    assert abs(walker.state[6]) > np.radians(160)
+    side = np.sign(stander.state[0])
+    ball, carton, poster = [side, -0.08, 1.9], [-1.15 * side, 0.4, 2.47], [-1.6 * side, 0, 3.79]
+    for point_m in (ball, carton, poster):
+        measured_m, expected_m = depth_at(seen, np.array(point_m))
+        assert measured_m == approx(expected_m, abs=0.05)
+
+
 def test_a_seed_fixes_every_pixel():
     first, again, other = (next(iter(Simulation(seed=n, size=SMALL)))[0].frame for n in (3, 3, 4))
     assert np.array_equal(first.color, again.color)

@@ -13,8 +13,8 @@ _HALF_WIDTH_M, _HEIGHT_M, _TEXELS_PER_M = 6.0, 4.5, 100
 def build_room(rng: np.random.Generator, wall_m: float) -> list[Mesh]:
     """A wall `wall_m` from the camera, and the floor before it."""
     corner, across = np.array([-wall_m, -_HALF_WIDTH_M, 0.0]), np.array([0, 2 * _HALF_WIDTH_M, 0])
-    wall = _sheet(corner, np.array([0.0, 0.0, _HEIGHT_M]), across)
-    floor = _sheet(corner * (0, 1, 0), corner * (1, 0, 0), across)
+    wall = sheet(corner, np.array([0.0, 0.0, _HEIGHT_M]), across)
+    floor = sheet(corner * (0, 1, 0), corner * (1, 0, 0), across)
     return [Mesh.from_grid(wall, _wallpaper(rng)), Mesh.from_grid(floor, _planks(rng))]
 
 
@@ -26,7 +26,8 @@ def build_board(rng: np.random.Generator) -> Mesh:
     return Mesh.from_grid(points, np.array([96.0, 140.0, 178.0]) * grain)
 
 
-def _sheet(corner: Array, up: Array, across: Array) -> Array:
+def sheet(corner: Array, up: Array, across: Array) -> Array:
+    """A flat grid of points, from one corner along two edges."""
     parts = np.linspace(0.0, 1.0, 25)
     return corner + parts[:, None, None] * up + parts[None, :, None] * across
 

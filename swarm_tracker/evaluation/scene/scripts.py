@@ -7,8 +7,10 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from swarm_tracker.arrays import Array
+from swarm_tracker.evaluation.scene.decoys import build_ball_on_pole, build_boxes, build_poster
 from swarm_tracker.evaluation.scene.figure import Posture
 from swarm_tracker.evaluation.scene.room import BOARD_WIDTH_M
+from swarm_tracker.evaluation.scene.surface import Mesh
 
 CAMERA_HEIGHT_M = 1.52
 MAX_PEOPLE = 8
@@ -19,13 +21,17 @@ Actor = Callable[[float], Posture]
 
 @dataclass(frozen=True)
 class Script:
-    """Functions of the time in seconds. Motion goes on for ever; `duration_s` shows all of it."""
+    """Functions of the time in seconds. Motion goes on for ever; `duration_s` shows all of it.
+
+    props: things that stand still, each with its place in the room.
+    """
 
     duration_s: float
     actors: tuple[Actor, ...]
     wall_m: float = 3.2
     pan_rad: Callable[[float], float] | None = None
     board_m: Callable[[float], Array] | None = None
+    props: tuple[tuple[list[Mesh], Array], ...] = ()
 
 
 def _wave(time_s: float, period_s: float) -> float:
@@ -162,6 +168,24 @@ def _group(rng: np.random.Generator, count: int) -> Script:
     return Script(4.0, tuple(_standing(rng, r, side, rise_m=up) for r, side, up in front + back))
 
 
+def _decoys(rng: np.random.Generator, _: int) -> Script:
+    """One person stands. Another starts with their back turned, walks off, and comes back."""
+    way, wall_m = rng.choice([-1, 1]), 3.8
+
+    def oval(time_s: float) -> tuple[float, float, float]:
+        angle = math.tau * time_s / 6.0
+        heading = math.atan2(-way * 0.25 * math.sin(angle), -0.6 * math.cos(angle))
+        return -0.6 * math.sin(angle), way * 0.25 * math.cos(angle), heading
+
+    props = (
+        (build_poster(rng), np.array([-wall_m, way * 1.6, 0.0])),
+        (build_ball_on_pole(rng), np.array([-2.0, -way * 1.0, 0.0])),
+        (build_boxes(rng), np.array([-2.6, way * 1.15, 0.0])),
+    )
+    actors = _standing(rng, 1.8, -way * 0.5), _walking(_standing(rng, 2.6, way * 0.1), oval)
+    return Script(6.0, actors, wall_m, props=props)
+
+
 SCRIPTS: dict[str, Callable[[np.random.Generator, int], Script]] = {
     "head_turn": _head_turn,
     "walk": _walk,
@@ -171,5 +195,6 @@ SCRIPTS: dict[str, Callable[[np.random.Generator, int], Script]] = {
     "spin": _spin,
     "leave": _leave,
     "group": _group,
+    "decoys": _decoys,
 }
 SCENE_NAMES = tuple(SCRIPTS)

@@ -124,6 +124,9 @@ class Simulation:
         canvas = Canvas.blank(self.camera, Transform(rotation, np.array([0, 0, CAMERA_HEIGHT_M])))
         for surface in self._room:
             canvas.draw(surface, Transform())
+        for surfaces, place_m in self._script.props:
+            for surface in surfaces:
+                canvas.draw(surface, Transform(translation_m=place_m))
         return canvas
 
     def _draw_cast(self, canvas: Canvas, postures: list[Posture], time_s: float) -> None:
