@@ -5,11 +5,12 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
-from swarm_tracker.cli import scoring_options
+from swarm_tracker.cli import box_truth, scoring_options
 from swarm_tracker.cli.bench.printing import print_results
 from swarm_tracker.cli.paths import check_outputs
 from swarm_tracker.cli.replaying import Warnings
 from swarm_tracker.errors import SwarmTrackerError
+from swarm_tracker.evaluation.finding.boxes import BoxScore
 from swarm_tracker.evaluation.reference import read_table, read_truth
 from swarm_tracker.evaluation.report import page
 from swarm_tracker.evaluation.report.tables import Table, as_text, score_tables
@@ -17,6 +18,7 @@ from swarm_tracker.evaluation.scoring import Rules, Score, describe, score
 from swarm_tracker.evaluation.tracks import Tracks
 from swarm_tracker.io.config import Config, dump_config
 from swarm_tracker.io.tables import PoseTable
+from swarm_tracker.io.tables.boxes import holds_boxes
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -25,16 +27,17 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "--truth",
         type=Path,
-        help="a pose table, TUM file or bag; without it, only what needs no truth is reported",
+        help="a pose table, bag or MOTChallenge gt.txt; without it, only jitter and gaps are given",
     )
     parser.add_argument("--person", metavar="ID", help="score only this id of the estimate")
     parser.add_argument("--truth-person", metavar="ID", help="score only this id of the truth")
     scoring_options.add_scoring_arguments(parser)
+    box_truth.add_arguments(parser)
 
 
 def run(args: argparse.Namespace) -> None:
     """Print the figures, and write the report if asked."""
-    check_outputs(args.estimate, [args.report], also_read=[args.truth, args.config])
+    check_outputs(args.estimate, [args.report], also_read=[args.truth, args.config, args.recording])
     config = scoring_options.config_of(args)
     rules = scoring_options.rules_of(args, config)
     if not args.truth and (
@@ -42,8 +45,14 @@ def run(args: argparse.Namespace) -> None:
     ):
         raise SwarmTrackerError("these flags need a truth; pass --truth")
     estimate = _only(read_table(args.estimate, rules.axes), args.person, args.estimate)
-    scored: Score | Tracks
-    if args.truth:
+    scored: Score | BoxScore | Tracks
+    if args.truth and holds_boxes(args.truth):
+        tracks = Tracks.from_table(estimate)
+        scored = box_truth.scored(tracks, args, config)
+        summary = scored.summary() | (describe(estimate) if len(tracks) else {})
+    elif args.recording:
+        raise SwarmTrackerError("--recording is for a --truth of MOTChallenge boxes; leave it out")
+    elif args.truth:
         truth = read_truth(
             args.truth, rules.axes, scoring_options.bag_truth_of(args, config), Warnings()
         )
@@ -73,13 +82,15 @@ def _write_report(
     config: Config,
     rules: Rules,
     summary: dict[str, Any],
-    scored: Score | Tracks,
+    scored: Score | BoxScore | Tracks,
 ) -> None:
     from swarm_tracker.evaluation.report.pages import score_sections  # Matplotlib loads slowly
 
     given = ("estimate", "person", "truth", "truth_person", "truth_topic", "truth_frame", "config")
     rows = [[name.replace("_", " "), str(vars(args)[name])] for name in given if vars(args)[name]]
-    if args.truth:
+    if isinstance(scored, BoxScore):
+        rows.append(["least height of a box", f"{args.min_height:g} px"])
+    elif args.truth:
         rows += scoring_options.rule_rows(replace(rules, tolerance_s=summary["tolerance_s"]))
     note = "" if args.config else "Pass --config to record the tracker's settings here too."
     sections = [*score_sections(summary, scored), page.table(Table("Settings", (), rows), note)]

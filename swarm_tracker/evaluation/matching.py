@@ -7,6 +7,7 @@ import numpy as np
 
 from swarm_tracker.arrays import Array, Indices, Mask
 from swarm_tracker.errors import SwarmTrackerError
+from swarm_tracker.evaluation.finding.figures import id_switches
 from swarm_tracker.evaluation.tracks import Tracks, held
 from swarm_tracker.people.state import POSITION
 
@@ -27,6 +28,8 @@ class Matches:
     truth: the true rows; where truth is faster than the estimate, about one per estimated time.
     rows: for each of them the estimate's row, or -1 where the person is lost.
     extra: how many estimated rows belong to nobody.
+    judged: the estimate's rows at times with truth.
+    near: (2, K), every true row and estimated row that might have been paired.
     """
 
     truth: Tracks
@@ -34,6 +37,8 @@ class Matches:
     extra: int
     id_switches: int
     tolerance_s: float
+    judged: Mask
+    near: Indices
 
 
 def match(estimate: Tracks, truth: Tracks, tolerance_s: float | None, gate_m: float) -> Matches:
@@ -44,7 +49,7 @@ def match(estimate: Tracks, truth: Tracks, tolerance_s: float | None, gate_m: fl
         tolerance_s = 0.75 * frame_s
     stamps, frame_of_row = np.unique(estimate.stamps_ns, return_inverse=True)
     aimed_ns = truth.stamps_ns + _phase_ns(stamps, truth, estimate.period_s)
-    frames = _nearest(stamps, aimed_ns)
+    frames = nearest(stamps, aimed_ns)
     apart_s = np.abs(stamps[frames] - aimed_ns) / 1e9
     frames[np.abs(stamps[frames] - truth.stamps_ns) > tolerance_s * 1e9] = -1
     if frames.max() < 0:
@@ -61,10 +66,14 @@ def match(estimate: Tracks, truth: Tracks, tolerance_s: float | None, gate_m: fl
     truth, frames = truth.select(kept), frames[kept]
     if len(truth.names) == 1 and len(stamps) == len(estimate):
         rows = np.where(frames < 0, -1, np.argsort(frame_of_row)[frames])
+        near = np.array([np.flatnonzero(rows >= 0), rows[rows >= 0]])
     else:
-        rows = _assign(estimate, frame_of_row, truth, frames, gate_m)
-    extra = int(np.isin(frame_of_row, frames).sum() - (rows >= 0).sum())
-    return Matches(truth, rows, extra, _id_switches(estimate, truth, rows), tolerance_s)
+        near = np.array(_candidates(estimate, frame_of_row, truth, frames, gate_m))
+        rows = _assign(estimate, truth, frames, near, gate_m)
+    judged = np.isin(frame_of_row, frames)
+    extra = int(judged.sum() - (rows >= 0).sum())
+    switches = id_switches(truth.person, rows, estimate.person)
+    return Matches(truth, rows, extra, switches, tolerance_s, judged, near)
 
 
 def _outpaces(truth_period_s: float, estimate_period_s: float, tolerance_s: float | None) -> bool:
@@ -84,14 +93,15 @@ def _phase_ns(stamps_ns: Indices, truth: Tracks, period_s: float) -> int:
     """
     if not period_s < _SLOWEST_PERIOD_S or abs(truth.period_s / period_s - 1) > 0.05:
         return 0
-    apart_s = (stamps_ns[_nearest(stamps_ns, truth.stamps_ns)] - truth.stamps_ns) / 1e9
+    apart_s = (stamps_ns[nearest(stamps_ns, truth.stamps_ns)] - truth.stamps_ns) / 1e9
     phases = np.exp(2j * np.pi * apart_s[np.abs(apart_s) < period_s] / period_s)
     if abs(phases.sum()) <= len(phases) / 2:
         return 0
     return round(1e9 * period_s * float(np.angle(phases.sum())) / (2 * np.pi))
 
 
-def _nearest(sorted_ns: Indices, wanted_ns: Indices) -> Indices:
+def nearest(sorted_ns: Indices, wanted_ns: Indices) -> Indices:
+    """For each wanted stamp, the index of the closest in `sorted_ns`."""
     after = np.minimum(np.searchsorted(sorted_ns, wanted_ns), len(sorted_ns) - 1)
     before = np.maximum(after - 1, 0)
     return np.where(wanted_ns - sorted_ns[before] <= sorted_ns[after] - wanted_ns, before, after)
@@ -111,13 +121,13 @@ def _one_per_period(truth: Tracks, lost: Mask, period_s: float) -> Mask:
     return np.diff(missed, prepend=0) > 0
 
 
-def no_common_time(stamps_ns: Indices, true_stamps_ns: Indices) -> NoMatchError:
+def no_common_time(stamps_ns: Indices, true_stamps_ns: Indices, cure: str = "") -> NoMatchError:
     """The error for two sets of stamps that do not meet."""
     (start, end), (true_start, true_end) = (
         (own.min() / 1e9, own.max() / 1e9) for own in (stamps_ns, true_stamps_ns)
     )
     overlap = start <= true_end and true_start <= end
-    cure = "raise --tolerance" if overlap else "pass --offset SECONDS, or --offset start"
+    cure = cure or ("raise --tolerance" if overlap else "pass --offset SECONDS, or --offset start")
     return NoMatchError(
         f"the estimate ({start:.3f} to {end:.3f} s) and the truth ({true_start:.3f} to "
         f"{true_end:.3f} s) share no stamps; {cure}"
@@ -125,10 +135,10 @@ def no_common_time(stamps_ns: Indices, true_stamps_ns: Indices) -> NoMatchError:
 
 
 def _assign(
-    estimate: Tracks, frame_of_row: Indices, truth: Tracks, frames: Indices, gate_m: float
+    estimate: Tracks, truth: Tracks, frames: Indices, near: Indices, gate_m: float
 ) -> Indices:
     """A person keeps their track while it stays within the gate; the rest pair nearest first."""
-    true_rows, rows = _candidates(estimate, frame_of_row, truth, frames, gate_m)
+    true_rows, rows = near
     person, track = truth.person[true_rows].tolist(), estimate.person[rows].tolist()
     named = [bool(name) for name in estimate.names]
     starts = np.flatnonzero(np.diff(frames[true_rows], prepend=-1, append=-1)).tolist()
@@ -191,8 +201,3 @@ def _places(estimate: Tracks, truth: Tracks, gate_m: float) -> tuple[Array, Arra
         return known[estimate.person, None], truth.person[:, None].astype(float), 0.5
     ours, theirs = (np.hstack([np.cos(a[:, shared]), np.sin(a[:, shared])]) for a in (ours, theirs))
     return ours, theirs, 5.0
-
-
-def _id_switches(estimate: Tracks, truth: Tracks, rows: Indices) -> int:
-    person, track = truth.person[rows >= 0], estimate.person[rows[rows >= 0]]
-    return int(np.sum((np.diff(person) == 0) & (np.diff(track) != 0)))

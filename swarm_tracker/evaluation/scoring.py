@@ -10,11 +10,12 @@ from swarm_tracker.arrays import Array, Mask
 from swarm_tracker.errors import SwarmTrackerError
 from swarm_tracker.evaluation import metrics
 from swarm_tracker.evaluation.alignment import OFFSET_KINDS, Offset, fit_offset
+from swarm_tracker.evaluation.finding.figures import Pairing
 from swarm_tracker.evaluation.matching import Matches, NoMatchError, match
 from swarm_tracker.evaluation.tracks import Tracks, held
 from swarm_tracker.filters.space import wrap_angle
 from swarm_tracker.io.tables import PoseTable
-from swarm_tracker.people.state import OPTICAL_AXES, YAW
+from swarm_tracker.people.state import OPTICAL_AXES, POSITION, YAW
 
 YAW_BIN_DEG = 30
 
@@ -56,6 +57,7 @@ class Score:
     states: Array
     std: Array
     offset: Offset | None
+    gate_m: float = Rules.gate_m
 
     @property
     def truth(self) -> Tracks:
@@ -90,6 +92,7 @@ class Score:
             "lost": int(np.sum(~self.found)),
             "coverage": float(self.found.mean()),
             "people": len(truth.names),
+            **self._pairing().figures(),
             "id_switches": self.matches.id_switches,
             "extra_rows": self.matches.extra,
             "tolerance_s": self.matches.tolerance_s,
@@ -100,6 +103,18 @@ class Score:
             "consistency": metrics.consistency(self.states, truth.states, self.std),
             **_describe(self.estimate),
         }
+
+    def _pairing(self) -> Pairing:
+        """The matches within the gate: a lone track far from a lone person has not found them."""
+        truth, matches = self.truth, self.matches
+        ours = self.estimate.states[matches.near[1]]
+        gaps_m = (self.offset.apply(ours) if self.offset else ours) - truth.states[matches.near[0]]
+        near = matches.near[:, np.nansum(gaps_m[:, POSITION] ** 2, axis=1) <= self.gate_m**2]
+        rows = np.full(len(truth), -1)
+        paired = near[:, matches.rows[near[0]] == near[1]]
+        rows[paired[0]] = paired[1]
+        counts = np.ones(len(truth), dtype=bool) if truth.counts is None else truth.counts
+        return Pairing(truth.person, counts, rows, self.estimate.person, matches.judged, near)
 
     def _error_statistics(self) -> dict[str, dict[str, float]]:
         measured = metrics.measurable(self.truth.states)
@@ -146,9 +161,9 @@ def score(estimate: PoseTable, truth: PoseTable, rules: Rules | None = None) -> 
     states = np.where(lost, np.nan, ours.states[matches.rows])
     std = np.where(lost, np.nan, ours.std[matches.rows])
     if not rules.align:
-        return Score(ours, theirs, matches, states, std, None)
+        return Score(ours, theirs, matches, states, std, None, rules.gate_m)
     offset = fit_offset(states, matches.truth.states, rules.axes, rules.align)
-    return Score(ours, theirs, matches, offset.apply(states), std, offset)
+    return Score(ours, theirs, matches, offset.apply(states), std, offset, rules.gate_m)
 
 
 def describe(estimate: PoseTable) -> dict[str, Any]:

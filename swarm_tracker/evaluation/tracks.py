@@ -17,6 +17,7 @@ class Tracks:
 
     person: (N,), an index into `names`.
     states, std: (N, 7) in metres and radians, NaN where unknown.
+    counts: (N,), the true rows that must be found; None for all.
     """
 
     names: tuple[str, ...]
@@ -24,6 +25,7 @@ class Tracks:
     stamps_ns: Indices
     states: Array
     std: Array
+    counts: Mask | None = None
 
     @classmethod
     def from_table(cls, table: PoseTable) -> "Tracks":
@@ -38,7 +40,9 @@ class Tracks:
         unknown = np.full(len(table), np.nan)
         variances = np.column_stack([table.extra.get(name, unknown)[rows] for name in _VARIANCES])
         std = np.sqrt(np.where(variances >= 0, variances, np.nan))
-        return cls(tuple(numbers), person[order], table.stamps_ns[rows], table.values[rows], std)
+        counts = table.extra["counts"][rows] != 0 if "counts" in table.extra else None
+        stamps_ns, states = table.stamps_ns[rows], table.values[rows]
+        return cls(tuple(numbers), person[order], stamps_ns, states, std, counts)
 
     def to_table(self) -> PoseTable:
         """The same rows, in order of time."""
@@ -57,9 +61,8 @@ class Tracks:
         """Some of the rows."""
         if rows.all():
             return self
-        return Tracks(
-            self.names, self.person[rows], self.stamps_ns[rows], self.states[rows], self.std[rows]
-        )
+        columns = self.person[rows], self.stamps_ns[rows], self.states[rows], self.std[rows]
+        return Tracks(self.names, *columns, None if self.counts is None else self.counts[rows])
 
     @property
     def known_columns(self) -> Mask:

@@ -5,6 +5,7 @@ from typing import Any
 
 import numpy as np
 
+from swarm_tracker.evaluation.finding.boxes import BoxScore
 from swarm_tracker.evaluation.metrics import MAIN_ERRORS
 from swarm_tracker.evaluation.report import page, plots
 from swarm_tracker.evaluation.report.tables import LABELS, Table, number, score_tables
@@ -17,6 +18,8 @@ _MAX_PEOPLE = 8
 _WORST_MOMENTS = 3
 _APART_NS = 1_000_000_000
 _NOTES = {
+    "Finding people": "Recall is the share of the truth that is found, and precision the share of "
+    "the estimate that is someone. IDF1 weighs both, allowing each person one id.",
     "Error": "Head is the geodesic angle. Lost frames have no error of their own: "
     "rmse held scores them with the last estimate before the gap.",
     "Behaviour": "Jitter is the estimate's frame-to-frame noise. Lag is the delay of the truth "
@@ -24,10 +27,16 @@ _NOTES = {
 }
 
 
-def score_sections(summary: Mapping[str, Any], scored: Score | Tracks) -> Iterator[str]:
+def score_sections(summary: Mapping[str, Any], scored: Score | BoxScore | Tracks) -> Iterator[str]:
     """The figures and pictures of one estimate, with its truth or without."""
     for table in score_tables(summary):
         yield page.table(table, _NOTES.get(table.title, ""))
+    if isinstance(scored, BoxScore):
+        picture = plots.head_count(
+            (scored.stamps_ns - scored.stamps_ns[0]) / 1e9, *scored.per_image()
+        )
+        yield page.figure("Over time", picture, "Rows that are nobody are drawn below zero.")
+        return
     if isinstance(scored, Tracks):
         yield from _timelines(scored, scored.states, scored.std, None)
         return

@@ -53,6 +53,19 @@ def against_yaw(yaw_deg: Array, errors: Mapping[str, Array]) -> bytes:
     return _svg(figure)
 
 
+def head_count(times_s: Array, wanted: Indices, found: Indices, false: Indices) -> bytes:
+    """In each image, the people found and missed, and below the axis the false rows."""
+    figure, (panel,) = _figure(1, 1, 2.9)
+    some = np.s_[:: len(times_s) // _MAX_POINTS + 1]
+    layers = ((wanted, _LOST, "missed"), (found, _ESTIMATE, "found"), (-false, _BASELINE, "false"))
+    for counts, color, label in layers:
+        panel.fill_between(times_s[some], counts[some], step="mid", color=color, label=label, lw=0)
+    panel.set(xlabel="time from the start, s", ylabel="people")
+    panel.locator_params(axis="y", integer=True)
+    panel.legend(loc="lower right", bbox_to_anchor=(1, 1), ncol=3, frameon=False)
+    return _svg(figure)
+
+
 def ranking(table: Mapping[str, Mapping[str, Any]]) -> bytes:
     """Each contender's errors with their intervals, and its cost."""
     rows = list(table.values())

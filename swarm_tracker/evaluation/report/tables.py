@@ -62,6 +62,8 @@ def as_text(tables: Sequence[Table]) -> str:
 def score_tables(summary: Mapping[str, Any]) -> list[Table]:
     """The tables for `Score.summary()`, or for `describe()`."""
     tables = [Table("Summary", (), _overview(summary))]
+    if "recall" in summary:
+        tables.append(_finding(summary))
     if summary.get("offset"):
         tables.append(
             Table("Offset removed (added to the estimate)", (), _offset(summary["offset"]))
@@ -72,14 +74,16 @@ def score_tables(summary: Mapping[str, Any]) -> list[Table]:
             for name, figures in summary["errors"].items()
         ]
         tables.append(Table("Error", ("", *(key.replace("_", " ") for key in _STATISTICS)), rows))
-    tables.append(_behaviour(summary))
+    if "jitter" in summary:
+        tables.append(_behaviour(summary))
     if summary.get("by_yaw"):
         tables.append(_by_yaw(summary))
     return [table for table in tables if table.rows]
 
 
 def _overview(summary: Mapping[str, Any]) -> list[list[str]]:
-    own = summary["estimate"]
+    if not (own := summary.get("estimate")):
+        return [["estimate", "no rows"]]
     gaps = f"{own['gaps']}, the longest {own['longest_gap_s']:.2f} s" if own["gaps"] else "0"
     rate = f" at {own['rate_hz']:.1f} Hz" if math.isfinite(own["rate_hz"]) else ""
     rows = [
@@ -92,11 +96,23 @@ def _overview(summary: Mapping[str, Any]) -> list[list[str]]:
     percent = math.floor(1000 * summary["coverage"] + 1e-9) / 10  # 100% only if nothing is lost
     return [
         ["coverage", f"{percent}% of {summary['frames']} true poses; {summary['lost']} lost"],
-        ["true people", str(summary["people"])],
-        ["id switches", str(summary["id_switches"])],
         ["extra rows", str(summary["extra_rows"])],
         *rows,
     ]
+
+
+def _finding(summary: Mapping[str, Any]) -> Table:
+    def share(key: str) -> str:
+        return f"{summary[key]:.3f}" if math.isfinite(summary[key]) else "-"
+
+    rows = [
+        ["recall", f"{share('recall')} ({summary['missed']} missed)"],
+        ["precision", f"{share('precision')} ({summary['false_rows']} false)"],
+        ["IDF1", share("idf1")],
+        ["id switches", str(summary["id_switches"])],
+        ["true people", str(summary["people"])],
+    ]
+    return Table("Finding people", (), rows)
 
 
 def _offset(offset: Mapping[str, Any]) -> list[list[str]]:

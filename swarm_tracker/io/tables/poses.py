@@ -39,7 +39,7 @@ class PoseTable:
     """Columns of N rows, in order of time. NaN is an empty cell.
 
     values: (N, 7) states in metres and radians.
-    extra: those of `attention`, `engagement` and the `cov_*` columns that the table has.
+    extra: those of `attention`, `engagement`, `counts` and the `cov_*` columns that the table has.
     """
 
     stamps_ns: NDArray[np.int64]
@@ -110,7 +110,7 @@ def _table(sheet: Sheet) -> PoseTable:
     _check_names(sheet.names)
     time = next(name for name in _TIME_UNITS_NS if name in sheet.names)
     parts: dict[str, list[Any]] = {}
-    for block in sheet.blocks(_NUMBERS):
+    for block in sheet.blocks((*_NUMBERS, "counts")):
         for name, part in {"time": _times(block, time), "id": _ids(block), **block.numbers}.items():
             parts.setdefault(name, []).append(part)
     stamps_ns = _stamps_ns(np.concatenate(parts.pop("time")), _TIME_UNITS_NS[time])
