@@ -43,6 +43,11 @@ class InputSettings(Settings):
         "The point that head_pose gives: the head's center, or the sellion between the eyes.",
         choices=("center", "sellion"),
     )
+    person_class: str = setting(
+        "person,0",
+        "The class of people on the boxes input, or several with commas between them. Boxes of "
+        "other classes are ignored.",
+    )
     tf_skeletons: bool = setting(
         True, "Read skeletons from TF frames named head_1, left_shoulder_1 and so on."
     )

@@ -26,7 +26,7 @@ class Clock:
     def __init__(self, stamp_ns: int) -> None:
         self.newest_ns = stamp_ns
         self._origin_ns = stamp_ns
-        self._newest_of: dict[str | None, int] = {}
+        self._newest_of: dict[str, int] = {}
         self._behind_since_ns: int | None = None
 
     def seconds(self, stamp_ns: int) -> float:
@@ -36,7 +36,7 @@ class Clock:
     def admit(self, observation: Observation, late_s: float) -> Timing:
         """Take note of the observation's stamp, and classify it."""
         stamp_ns = observation.stamp_ns
-        source = observation.detections[0].source if observation.detections else None
+        source = _input_of(observation)
         if len(self._newest_of) > _MOST_INPUTS:
             self._newest_of.clear()
         own_ns = self._newest_of[source] = max(self._newest_of.get(source, stamp_ns), stamp_ns)
@@ -49,3 +49,12 @@ class Clock:
         run_ns = stamp_ns - self._behind_since_ns
         rewound = own_ns - stamp_ns > late_s * 1e9
         return Timing.RESTARTED if run_ns > (0 if rewound else _ABANDONED_NS) else Timing.TOO_LATE
+
+
+def _input_of(observation: Observation) -> str:
+    """Names the input whose stamps this observation continues."""
+    if observation.frame:
+        return "images"
+    if observation.boxes is not None:
+        return "boxes"
+    return f"from {observation.detections[0].source}" if observation.detections else "nobody"

@@ -1,4 +1,4 @@
-"""Message types for bags: ROS's, ours and ROS4HRI's skeleton."""
+"""Message types for bags: ROS's, ours and those of other detectors."""
 
 import array
 from collections.abc import Callable
@@ -11,10 +11,8 @@ from rosbags.interfaces import Nodetype
 from rosbags.typesys import Stores, get_types_from_idl, get_types_from_msg, get_typestore
 from rosbags.typesys.store import Typestore
 
-_HRI = {
-    "hri_msgs/msg/NormalizedPointOfInterest2D": "float32 x\nfloat32 y\nfloat32 c",
-    "hri_msgs/msg/Skeleton2D": "std_msgs/Header header\nNormalizedPointOfInterest2D[18] skeleton",
-}
+from swarm_tracker.io.bags.optional_types import OPTIONAL_TYPES
+
 _IDL_SEPARATOR = "=" * 80 + "\nIDL: "
 _ALIASES = {"byte": "uint8", "char": "uint8", "octet": "uint8"}
 
@@ -26,7 +24,7 @@ def known_types(distribution: Stores = Stores.ROS2_JAZZY) -> Typestore:
     files = list(here.glob("definitions/*.msg")) or list(here.parents[1].glob("msg/*.msg"))
     texts = {f"swarm_tracker/msg/{file.stem}": file.read_text("utf-8") for file in files}
     store = get_typestore(distribution)
-    for name, text in (_HRI | texts).items():
+    for name, text in (OPTIONAL_TYPES | texts).items():
         store.register(get_types_from_msg(text, name))
     return store
 

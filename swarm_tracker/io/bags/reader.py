@@ -7,33 +7,25 @@ from contextlib import ExitStack, suppress
 from functools import cache, partial
 from itertools import islice
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 from rosbags.typesys import Stores
 
 from swarm_tracker.errors import SwarmTrackerError
+from swarm_tracker.io.bags.listing import Topic, contents
 from swarm_tracker.io.bags.message_types import defined_types, known_types
 from swarm_tracker.io.bags.salvage import Channel
 from swarm_tracker.io.bags.storage import Storage, open_storage, payload
 from swarm_tracker.io.messages.basics import SECOND_NS, Message, Role, Warn, ignore
 from swarm_tracker.io.sources import bag_files
 
-_LISTED_TOPICS = 40
-
-
-class Topic(NamedTuple):
-    """A topic's message type, as `package/msg/Name`, and how many messages it has."""
-
-    type: str
-    count: int  # type: ignore[assignment]
-
 
 class Bag:
     """An open bag; use it in a `with` block. `start_ns` is when the recording began."""
 
     def __init__(self, path: Path | str, warn: Warn = ignore) -> None:
-        self.path, self._warn = Path(path), warn
+        self.path, self.name, self._warn = Path(path), str(Path(path)), warn
         files = bag_files(self.path)
         if not files:
             raise SwarmTrackerError(
@@ -69,13 +61,7 @@ class Bag:
 
     def contents(self) -> str:
         """What the bag holds, on one line."""
-        entries = [
-            f"{name} ({kind.replace('/msg/', '/')}, {count})"
-            for name, (kind, count) in self.topics.items()
-        ]
-        if len(entries) > _LISTED_TOPICS:
-            entries[_LISTED_TOPICS:] = [f"and {len(entries) - _LISTED_TOPICS} more"]
-        return ", ".join(entries) or "no topics"
+        return contents(self)
 
     def read(self, topics: Collection[str]) -> Iterator[tuple[str, int, Any]]:
         """Topic, time of recording and message, in order. A corrupt message is skipped."""

@@ -1,32 +1,39 @@
-"""Finds the tracker's inputs among a bag's topics."""
+"""Finds the tracker's inputs among the topics of a bag, or of a running graph."""
 
 import re
 from collections.abc import Callable, Sequence
 from contextlib import suppress
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 from swarm_tracker.errors import SwarmTrackerError
+from swarm_tracker.io.bags.listing import TopicSource, contents
 from swarm_tracker.io.config import Config
 from swarm_tracker.io.messages.basics import Role, frame_of
 from swarm_tracker.io.messages.images import decode_color, decode_depth
 from swarm_tracker.io.messages.tf_people import is_person
 from swarm_tracker.io.settings import InputSettings
 
-if TYPE_CHECKING:
-    from swarm_tracker.io.bags.reader import Bag
-
 NONE = "none"
 _IMAGES = ("sensor_msgs/msg/Image", "sensor_msgs/msg/CompressedImage")
-_TYPES = {
+INPUT_TYPES = {
     Role.COLOR: _IMAGES,
     Role.DEPTH: _IMAGES,
     Role.CAMERA_INFO: ("sensor_msgs/msg/CameraInfo",),
     Role.DEPTH_INFO: ("sensor_msgs/msg/CameraInfo",),
     Role.HEAD_POSE: ("geometry_msgs/msg/PoseStamped",),
-    Role.SKELETON: ("visualization_msgs/msg/MarkerArray",),
+    Role.SKELETON: (
+        "visualization_msgs/msg/MarkerArray",
+        "zed_msgs/msg/ObjectsStamped",
+        "zed_interfaces/msg/ObjectsStamped",
+    ),
     Role.SKELETON_2D: ("hri_msgs/msg/Skeleton2D",),
     Role.DETECTIONS: ("swarm_tracker/msg/Detections",),
+    Role.BOXES: (
+        "vision_msgs/msg/Detection2DArray",
+        "yolo_msgs/msg/DetectionArray",
+        "yolov8_msgs/msg/DetectionArray",
+    ),
     Role.TF: ("tf2_msgs/msg/TFMessage", "tf/msg/tfMessage"),
 }
 # Poses and markers are used for many things, so the name must say that they are of people.
@@ -35,9 +42,10 @@ _NAMES = {
     Role.SKELETON: "body|bodies|skeleton",
 }
 _INFRARED = "infra|(^|[/_])ir([/_]|$)"
+_REGISTERED = "aligned|registered|to_(color|rgb)"
 _MEASUREMENTS = "16uc1|32fc1|64fc1|depth"
 _NEVER_INPUT = re.compile(
-    r"truth|(^|[/_])gt([/_]|$)|mocap|vicon|optitrack|vrpn|qualisys|debug_image|index_map"
+    r"truth|(^|[/_])gt([/_]|$)|mocap|vicon|optitrack|vrpn|qualisys|debug_image|dbg_image|index_map"
     r"|^/humans/.*/(cropped|aligned)|swarm_tracker/markers$",
     re.IGNORECASE,
 )
@@ -54,6 +62,21 @@ class TopicChoice:
     head_pose: str = ""
     skeleton: str = ""
     detections: Sequence[str] = ()
+    boxes: str = ""
+
+
+class SeveralCandidates(SwarmTrackerError):
+    """Any of `topics` could be the input `role`."""
+
+    def __init__(self, source: str, role: Role, topics: list[str]) -> None:
+        super().__init__(source, role, topics)
+        self.source, self.role, self.topics = source, role, topics
+
+    def __str__(self) -> str:
+        return (
+            f"{self.source} has several candidates for {self.role.value}: "
+            f"{', '.join(self.topics)}; pass {flag_of(self.role)} with one of them, or with {NONE}"
+        )
 
 
 def flag_of(role: Role) -> str:
@@ -61,14 +84,22 @@ def flag_of(role: Role) -> str:
     return f"--{role.value.replace('_', '-')}"
 
 
-def choose_topics(bag: "Bag", inputs: InputSettings, choice: TopicChoice) -> dict[str, Role]:
-    """The role of each topic that is to be read; an error if nothing is, or if in doubt."""
-    finder = _Finder(bag)
+def choose_topics(
+    source: TopicSource, inputs: InputSettings, choice: TopicChoice
+) -> dict[str, Role]:
+    """The role of each topic that is to be read; an error if nothing is, or if in doubt.
+
+    For plain names and types, `source` is a `Listing`.
+    """
+    finder = _Finder(source)
     color = finder.color(choice.image, choice.depth)
     depth = finder.depth(choice.depth, color)
     if color and color == depth:
         raise SwarmTrackerError(f"{color} is given for both --image and --depth; leave one out")
-    info = finder.info(Role.CAMERA_INFO, choice.camera_info, color or depth)
+    boxes = finder.boxes(choice.boxes, color or depth)
+    info = None
+    if color or depth or boxes or choice.camera_info or finder.of(Role.SKELETON_2D):
+        info = finder.info(Role.CAMERA_INFO, choice.camera_info, color or depth)
     depth_info = None
     if depth and (color or choice.depth_camera_info):
         depth_info = finder.info(Role.DEPTH_INFO, choice.depth_camera_info, depth)
@@ -79,6 +110,7 @@ def choose_topics(bag: "Bag", inputs: InputSettings, choice: TopicChoice) -> dic
         Role.DEPTH_INFO: None if depth_info == info else depth_info,
         Role.HEAD_POSE: finder.named(Role.HEAD_POSE, choice.head_pose),
         Role.SKELETON: finder.named(Role.SKELETON, choice.skeleton),
+        Role.BOXES: boxes,
     }
     roles = {topic: role for role, topic in single.items() if topic}
     given = [finder.given(Role.DETECTIONS, name) for name in choice.detections]
@@ -92,39 +124,39 @@ def choose_topics(bag: "Bag", inputs: InputSettings, choice: TopicChoice) -> dic
     return roles
 
 
-def color_topic(bag: "Bag", given: str | None) -> str:
+def color_topic(source: TopicSource, given: str | None) -> str:
     """The topic of a bag's colour images."""
-    if topic := _Finder(bag).color(given or ""):
+    if topic := _Finder(source).color(given or ""):
         return topic
-    raise SwarmTrackerError(f"{bag.path} has no colour images; it holds {bag.contents()}")
+    raise SwarmTrackerError(f"{source.name} has no colour images; it holds {contents(source)}")
 
 
 class _Finder:
-    def __init__(self, bag: "Bag") -> None:
-        self._bag = bag
+    def __init__(self, source: TopicSource) -> None:
+        self._source = source
         self._firsts: dict[str, Any] = {}
 
     def of(self, role: Role) -> list[str]:
         """The topics with messages whose type suits the role."""
         return [
             name
-            for name, topic in self._bag.topics.items()
-            if topic.type in _TYPES[role] and topic.count and not _NEVER_INPUT.search(name)
+            for name, topic in self._source.topics.items()
+            if topic.type in INPUT_TYPES[role] and topic.count and not _NEVER_INPUT.search(name)
         ]
 
     def given(self, role: Role, name: str) -> str | None:
         """The topic that the user named, if it suits the role."""
         if name == NONE:
             return None
-        topics = self._bag.topics
-        suitable = [t for t in topics if topics[t].type in _TYPES[role] and topics[t].count]
+        topics = self._source.topics
+        suitable = [t for t in topics if topics[t].type in INPUT_TYPES[role] and topics[t].count]
         if found := [topic for topic in suitable if topic.lstrip("/") == name.lstrip("/")]:
             return found[0]
-        kinds = " or ".join(kind.rpartition("/")[2] for kind in _TYPES[role])
+        kinds = " or ".join(kind.rpartition("/")[2] for kind in INPUT_TYPES[role])
         cure = f"pass {flag_of(role)} one of {', '.join(suitable)}"
         raise SwarmTrackerError(
-            f"{self._bag.path} has no {kinds} messages on {name}; "
-            f"{cure if suitable else f'it holds {self._bag.contents()}'}"
+            f"{self._source.name} has no {kinds} messages on {name}; "
+            f"{cure if suitable else f'it holds {contents(self._source)}'}"
         )
 
     def color(self, given: str, given_depth: str = "") -> str | None:
@@ -141,19 +173,21 @@ class _Finder:
         if given:
             return self.given(Role.DEPTH, given)
         topics = [topic for topic in self._images(but=color or "") if self._is_depth(topic)]
-        return self._best(Role.DEPTH, topics, lambda t: self._frame(t) == self._frame(color))
+        if color and (frame := self._frame(color)) is not None:
+            return self._best(Role.DEPTH, topics, lambda topic: self._frame(topic) == frame)
+        return self._best(Role.DEPTH, topics, lambda topic: re.search(_REGISTERED, topic))
 
     def info(self, role: Role, given: str, image: str | None) -> str | None:
         if given:
             return self.given(role, given)
         topics = self.of(role)
         if image is None:
-            needed = self.of(Role.SKELETON_2D)
-            return self._best(role, topics, lambda topic: "depth" not in topic) if needed else None
+            return self._best(role, topics, lambda topic: "depth" not in topic)
         sibling = f"{_base(image).rpartition('/')[0]}/camera_info"
         if sibling in topics:
             return sibling
-        alike = [topic for topic in topics if self._frame(topic) == self._frame(image)]
+        frame = self._frame(image)
+        alike = [topic for topic in topics if frame is not None and self._frame(topic) == frame]
         if alike or role is Role.DEPTH_INFO:
             return self._best(role, alike, lambda t: ("depth" in t) == self._is_depth(image))
         return self._best(role, [t for t in topics if "depth" not in t or self._is_depth(image)])
@@ -163,11 +197,29 @@ class _Finder:
             return self.given(role, given)
         return self._best(role, [t for t in self.of(role) if re.search(_NAMES[role], t.lower())])
 
+    def boxes(self, given: str, image: str | None) -> str | None:
+        """Of the detectors that looked at this camera, one of people, and one that gives ids."""
+        if given:
+            return self.given(Role.BOXES, given)
+        if not (image and (topics := self.of(Role.BOXES))):
+            return None
+        foreign = {self._frame(t) for t in self.of(Role.COLOR)} - {self._frame(image), "", None}
+        return min(
+            (topic for topic in topics if self._frame(topic) not in foreign),
+            key=lambda t: (
+                not re.search("person|people|human", t),
+                "face" in t,
+                "track" not in t,
+                t,
+            ),
+            default=None,
+        )
+
     def has_tf_people(self, inputs: InputSettings) -> bool:
         config = Config(inputs=inputs)
         return any(
             is_person(entry.child_frame_id.lstrip("/"), config)
-            for _, _, message in self._bag.read(self.of(Role.TF))
+            for _, _, message in self._source.read(self.of(Role.TF))
             for entry in message.transforms
         )
 
@@ -176,8 +228,8 @@ class _Finder:
         if not choice.head_pose and (topic := self._best(Role.HEAD_POSE, self.of(Role.HEAD_POSE))):
             return {topic: Role.HEAD_POSE}
         raise SwarmTrackerError(
-            f"{self._bag.path} has no images, head poses, skeletons or detections to track; it "
-            f"holds {self._bag.contents()}; record a camera or a detector, or name its topic"
+            f"{self._source.name} has no images, head poses, skeletons or detections to track; it "
+            f"holds {contents(self._source)}; record a camera or a detector, or name its topic"
         )
 
     def _best(
@@ -185,16 +237,13 @@ class _Finder:
     ) -> str | None:
         topics = [topic for topic in topics if preferred(topic)] or topics
         if len(topics) > 1:
-            raise SwarmTrackerError(
-                f"{self._bag.path} has several candidates for {role.value}: {', '.join(topics)}; "
-                f"pass {flag_of(role)} with one of them, or with {NONE}"
-            )
+            raise SeveralCandidates(self._source.name, role, topics)
         return topics[0] if topics else None
 
     def _images(self, but: str) -> list[str]:
         """One topic for each stream of images, except the stream of the topic `but`."""
         streams: dict[str, list[str]] = {}
-        for topic in sorted(self.of(Role.COLOR), key=lambda t: (-self._bag.topics[t].count, t)):
+        for topic in sorted(self.of(Role.COLOR), key=lambda t: (-self._source.topics[t].count, t)):
             if _base(topic).lstrip("/") != _base(but).lstrip("/"):
                 streams.setdefault(_base(topic), []).append(topic)
         # Recording every topic also keeps depth as JPEG and colour as compressedDepth, or empty.
@@ -226,7 +275,7 @@ class _Finder:
 
     def _first(self, topic: str) -> Any:
         if topic not in self._firsts:
-            self._firsts[topic] = next((each for *_, each in self._bag.read([topic])), None)
+            self._firsts[topic] = next((each for *_, each in self._source.read([topic])), None)
         return self._firsts[topic]
 
 

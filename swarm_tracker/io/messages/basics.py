@@ -35,6 +35,7 @@ class Role(Enum):
     SKELETON = "skeleton"
     SKELETON_2D = "skeleton2d"
     DETECTIONS = "detections"
+    BOXES = "boxes"
     TF = "tf"
     TF_STATIC = "tf_static"
 

@@ -8,19 +8,21 @@ import numpy as np
 
 from swarm_tracker.arrays import Array, Image, Mask
 from swarm_tracker.errors import SwarmTrackerError
-from swarm_tracker.io.messages import skeletons
+from swarm_tracker.io.messages import boxes, skeletons
 from swarm_tracker.io.messages.basics import Message, Role, point_of, transform_of
 from swarm_tracker.io.settings import InputSettings
 from swarm_tracker.people import state
 from swarm_tracker.people.camera import Camera
 from swarm_tracker.people.cues.reading import sight_axes
-from swarm_tracker.people.observation import Detection
+from swarm_tracker.people.observation import Detection, PersonBox
 from swarm_tracker.people.transform import Transform
 
 MEASURED_BITS = 1 << np.arange(7)
 """The bit of each state value in the `measured` and `observed` masks of our messages."""
 MAX_DETECTIONS = 256
 _MAX_COORDINATE_M = 1e8
+_ZED_GUESSED = (2, 3)
+"""The `tracking_state`s of someone hidden, whose place is only predicted."""
 
 # Our head axes (columns: forward, left, up) in each convention's own.
 _HEAD_AXES = {
@@ -53,9 +55,10 @@ class Adapter:
         """The usable detections. A message that is unusable as a whole is an error."""
         reader = {
             Role.HEAD_POSE: self._head_pose,
-            Role.SKELETON: self._markers,
+            Role.SKELETON: self._zed if hasattr(message.data, "objects") else self._markers,
             Role.SKELETON_2D: self._skeleton_2d,
             Role.DETECTIONS: self._detections,
+            Role.BOXES: self._key_points,
             Role.TF: self._sighting,
         }[message.role]
         found = []
@@ -65,6 +68,11 @@ class Adapter:
             elif not np.isnan(detection.values).all():
                 found.append(detection)
         return found
+
+    def boxes(self, message: Message) -> tuple[PersonBox, ...]:
+        """The boxes round people in a message of the boxes input."""
+        people = boxes.people_in(message.data, self.settings.person_class)
+        return tuple(boxes.boxes_of(self._limited(people), self.reject))
 
     def _head(self, head: Transform, at_sellion: bool) -> Array:
         head = self.pose @ head
@@ -103,12 +111,52 @@ class Adapter:
             else:
                 self.reject("a skeleton holds NaN or infinity; check its publisher")
 
+    def _zed(self, data: Any, topic: str) -> Iterator[Detection]:
+        for each in self._limited(list(data.objects)):
+            if not each.skeleton_available or each.tracking_state in _ZED_GUESSED:
+                continue
+            if each.body_format not in skeletons.ZED:
+                raise SwarmTrackerError(
+                    f"body_format {each.body_format} is not known; use BODY_18, BODY_34 or BODY_38"
+                )
+            joints = {}
+            for number, name in skeletons.ZED[each.body_format].items():
+                point = np.array(each.skeleton_3d.keypoints[number].kp, float)
+                if point.any() and (np.abs(point) < _MAX_COORDINATE_M).all():
+                    joints[name] = point
+            # With its tracking off, the driver's ids are -1 or mean nothing.
+            name = str(each.label_id) if each.tracking_available and each.label_id >= 0 else ""
+            confidence = float(np.clip(np.nan_to_num(each.confidence) / 100, 0.0, 1.0))
+            yield Detection(self._skeleton(joints), topic, name, confidence)
+
     def _skeleton_2d(self, data: Any, topic: str) -> Iterator[Detection]:
+        camera = self._needed_camera()
+        points = {
+            skeletons.ROS4HRI[number]: (point.x * camera.width, point.y * camera.height, point.c)
+            for number, point in enumerate(data.skeleton)
+            if number in skeletons.ROS4HRI
+        }
+        yield self._lifted(points, "skeleton2d", topic.rpartition("/")[0].rpartition("/")[2])
+
+    def _key_points(self, data: Any, topic: str) -> Iterator[Detection]:
+        for each in boxes.people_in(data, self.settings.person_class)[:MAX_DETECTIONS]:
+            points = {
+                skeletons.YOLO[joint.id]: (joint.point.x, joint.point.y, joint.score)
+                for joint in (each.keypoints.data if hasattr(each, "keypoints") else ())
+                # The model puts a joint that it cannot see at the origin.
+                if joint.id in skeletons.YOLO and (joint.point.x or joint.point.y)
+            }
+            if points:
+                yield self._lifted(points, topic, boxes.id_of(each))
+
+    def _lifted(self, points: skeletons.KeyPoints, source: str, name: str) -> Detection:
+        joints, confidence = skeletons.lifted(points, self._needed_camera(), self.depth_m)
+        return Detection(self._skeleton(joints), source, name, min(confidence, 1.0))
+
+    def _needed_camera(self) -> Camera:
         if self.camera is None:
             raise SwarmTrackerError("a 2-D skeleton needs a camera; provide camera_info")
-        joints, confidence = skeletons.lifted(data.skeleton, self.camera, self.depth_m)
-        body = topic.rpartition("/")[0].rpartition("/")[2]
-        yield Detection(self._skeleton(joints), "skeleton2d", body, min(confidence, 1.0))
+        return self.camera
 
     def _detections(self, data: Any, topic: str) -> Iterator[Detection]:
         axes = self.pose.rotation @ (state.FIXED_AXES if data.axes else state.OPTICAL_AXES)

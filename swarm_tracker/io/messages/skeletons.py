@@ -1,7 +1,6 @@
 """Head position and angles out of the joints of a skeleton."""
 
 from collections.abc import Mapping
-from typing import Any
 
 import numpy as np
 
@@ -27,6 +26,23 @@ ROS4HRI = {
     16: "left_ear",
     17: "right_ear",
 }
+YOLO = {
+    1: "nose",
+    2: "left_eye",
+    3: "right_eye",
+    4: "left_ear",
+    5: "right_ear",
+    6: "left_shoulder",
+    7: "right_shoulder",
+}
+"""COCO's joints, counted from 1."""
+ZED = {
+    0: ROS4HRI | {14: "right_eye", 15: "left_eye", 16: "right_ear", 17: "left_ear"},
+    1: AZURE_KINECT,
+    2: {number + 4: YOLO[number] for number in range(1, 6)}
+    | {12: "left_shoulder", 13: "right_shoulder"},
+}
+"""By `body_format`: 18, 34 and 38 joints."""
 
 # Typical adult proportions, in head axes from the head's centre. The ears are level with the eyes.
 _EAR_M = np.array([-0.01, 0.075, state.SELLION_M[2]])
@@ -48,6 +64,8 @@ _MIN_CONFIDENCE = 0.2
 
 Joints = Mapping[str, Array]
 """(3,) positions by name. Any joint may be missing."""
+KeyPoints = Mapping[str, tuple[float, float, float]]
+"""Column, row and confidence by name."""
 
 
 def mirrored(joints: Joints) -> Joints:
@@ -89,21 +107,17 @@ def _fitted_head(joints: Joints) -> tuple[Array, Array] | None:
     return rotation, seen.mean(axis=0) - rotation @ model.mean(axis=0)
 
 
-def lifted(skeleton: Any, camera: Camera, depth_m: Image | None) -> tuple[Joints, float]:
-    """The head, and with depth the shoulders, of a `Skeleton2D` in the camera's optical frame.
+def lifted(points: KeyPoints, camera: Camera, depth_m: Image | None) -> tuple[Joints, float]:
+    """The head, and with depth the shoulders, of key points, in the camera's optical frame.
 
     Also gives their mean confidence. With no depth, range comes from the person's size.
     """
-    points = {name: skeleton[i] for i, name in ROS4HRI.items() if i < len(skeleton)}
     points = {
-        name: point
-        for name, point in points.items()
-        if point.c >= _MIN_CONFIDENCE and 0 <= point.x <= 1 and 0 <= point.y <= 1
+        name: (x, y, confidence)
+        for name, (x, y, confidence) in points.items()
+        if confidence >= _MIN_CONFIDENCE and 0 <= x <= camera.width and 0 <= y <= camera.height
     }
-    pixels = {
-        name: np.array([point.x * camera.width, point.y * camera.height])
-        for name, point in points.items()
-    }
+    pixels = {name: np.array(point[:2]) for name, point in points.items()}
     joints: dict[str, Array] = {}
     if face := [pixels[name] for name in _HEAD_POINTS_M if name in pixels]:
         # Whichever way the head turns, its visible points straddle its centre.
@@ -117,7 +131,7 @@ def lifted(skeleton: Any, camera: Camera, depth_m: Image | None) -> tuple[Joints
     if joints and np.ptp([joint[2] for joint in joints.values()]) > state.SHOULDER_WIDTH_M * 1.5:
         # A joint fell on the background or an occluder.
         joints = {name: joint for name, joint in joints.items() if name == "head"}
-    return joints, float(np.mean([point.c for point in points.values()] or [0.0]))
+    return joints, float(np.mean([point[2] for point in points.values()] or [0.0]))
 
 
 def _head_from_size(pixels: Joints, camera: Camera) -> Joints:

@@ -16,7 +16,8 @@ from swarm_tracker.io.messages.tf_people import TfEntry, TfPeople
 from swarm_tracker.io.stream.stage3_group import COLOR, DEPTH, Item, Sequencer, StampGroup
 
 _Z_UP = re.compile(
-    r"(.*/)?(map|odom|world|base_link|base_footprint|camera_(base|link)|\w+_(depth|rgb)_frame)"
+    r"(.*/)?(map|odom|world|base_link|base_footprint|camera_(base|link)"
+    r"|\w+_(depth|rgb|camera)_frame)"
 )
 
 
@@ -64,7 +65,7 @@ class Intake:
         elif role in (Role.TF, Role.TF_STATIC):
             for entry in data.transforms:
                 self._add_transform(entry, message)
-        elif role is Role.SKELETON:
+        elif role is Role.SKELETON and hasattr(data, "markers"):
             # With nobody in view the array is empty, and so has no stamp.
             if joint := next((each for each in data.markers if each.action == 0), None):
                 self._add_item(message.topic, joint.header, message)
@@ -72,6 +73,11 @@ class Intake:
                 self._sequencer.tick(message.topic, message)
         elif role in (Role.COLOR, Role.DEPTH):
             self._add_item(role.value, data.header, message)
+        elif role is Role.BOXES:
+            # Some detectors stamp each box and not the array. Boxes are in the camera's frame.
+            headers = (each.header for each in (data, *data.detections) if hasattr(each, "header"))
+            stamp_ns = self._stamp_ns(next(filter(None, map(basics.stamp_ns, headers)), 0), message)
+            self._sequencer.add(Item(message.topic, stamp_ns, "", message))
         else:
             source = data.source if role is Role.DETECTIONS else ""
             self._add_item(f"{message.topic} {source}", data.header, message)

@@ -133,11 +133,19 @@ class Observer:
             self._last_frame = stamp_ns, frame
         camera_pose = camera_pose or Transform()
         others = [items[name] for name in sorted(items.keys() - {COLOR, DEPTH})]
-        found = [self._detections(item, bundle, camera_pose) for item in others]
-        if frame is None and all(some is None for some in found):
+        placed = [
+            (item, adapter)
+            for item in others
+            if (adapter := self._adapter(item, bundle, camera_pose))
+        ]
+        if frame is None and not placed:
             return None
-        detections = tuple(each for some in found for each in some or ())
-        return Observation(stamp_ns, frame, detections, camera_pose, self._target_m(bundle))
+        detections = tuple(each for pair in placed for each in self._detections(*pair))
+        boxes = next(
+            (each.boxes(item.message) for item, each in placed if item.message.role is Role.BOXES),
+            None,
+        )
+        return Observation(stamp_ns, frame, detections, camera_pose, self._target_m(bundle), boxes)
 
     def _pose(self, bundle: Bundle, source: str) -> Transform | None:
         """The pose of `source` in the tracking frame, at the bundle's stamp if that is known."""
@@ -205,11 +213,9 @@ class Observer:
             self._reject(item, str(error))
             return None
 
-    def _detections(
-        self, item: Item, bundle: Bundle, camera_pose: Transform
-    ) -> list[Detection] | None:
-        """The item's detections; None if it cannot be placed in the tracking frame."""
-        flat = item.message.role is Role.SKELETON_2D
+    def _adapter(self, item: Item, bundle: Bundle, camera_pose: Transform) -> Adapter | None:
+        """What reads the item; None if it cannot be placed in the tracking frame."""
+        flat = item.message.role in (Role.SKELETON_2D, Role.BOXES)
         pose = self._pose(bundle, (bundle.camera_frame_id or "") if flat else item.frame_id)
         if pose is None:
             self.counts["rejected"] += 1
@@ -223,11 +229,13 @@ class Observer:
             camera = known.camera
         axes = state.FIXED_AXES if bundle.fixed else state.OPTICAL_AXES
         reject = partial(self._reject, item)
+        return Adapter(self._config.inputs, pose, camera_pose, axes, reject, camera, depth_m)
+
+    def _detections(self, item: Item, adapter: Adapter) -> list[Detection]:
         try:
-            adapter = Adapter(self._config.inputs, pose, camera_pose, axes, reject, camera, depth_m)
             found = adapter.read(item.message)
         except SwarmTrackerError as error:
-            reject(str(error))
+            self._reject(item, str(error))
             return []
         if found and item.message.role is Role.HEAD_POSE:
             self._check_upright(found[0], item.message.topic)
