@@ -11,19 +11,19 @@ from swarm_tracker.cli.paths import check_outputs
 from swarm_tracker.cli.replaying import Warnings
 from swarm_tracker.errors import SwarmTrackerError
 from swarm_tracker.evaluation.finding.boxes import BoxScore
-from swarm_tracker.evaluation.reference import read_table, read_truth
+from swarm_tracker.evaluation.reference import read_truth
 from swarm_tracker.evaluation.report import page
 from swarm_tracker.evaluation.report.tables import Table, as_text, score_tables
 from swarm_tracker.evaluation.scoring import Rules, Score, describe, score
 from swarm_tracker.evaluation.tracks import Tracks
 from swarm_tracker.io.config import Config, dump_config
-from swarm_tracker.io.tables import PoseTable
+from swarm_tracker.io.tables import PoseTable, read_poses
 from swarm_tracker.io.tables.boxes import holds_boxes
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     """Add this command's flags."""
-    parser.add_argument("estimate", type=Path, metavar="ESTIMATE", help="a pose table or TUM file")
+    parser.add_argument("estimate", type=Path, metavar="ESTIMATE", help="a table of poses")
     parser.add_argument(
         "--truth",
         type=Path,
@@ -44,7 +44,8 @@ def run(args: argparse.Namespace) -> None:
         rules.align or args.truth_topic or args.truth_frame or args.truth_person
     ):
         raise SwarmTrackerError("these flags need a truth; pass --truth")
-    estimate = _only(read_table(args.estimate, rules.axes), args.person, args.estimate)
+    warn = Warnings()
+    estimate = _only(read_poses(args.estimate, rules.axes, warn), args.person, args.estimate)
     scored: Score | BoxScore | Tracks
     if args.truth and holds_boxes(args.truth):
         tracks = Tracks.from_table(estimate)
@@ -53,9 +54,7 @@ def run(args: argparse.Namespace) -> None:
     elif args.recording:
         raise SwarmTrackerError("--recording is for a --truth of MOTChallenge boxes; leave it out")
     elif args.truth:
-        truth = read_truth(
-            args.truth, rules.axes, scoring_options.bag_truth_of(args, config), Warnings()
-        )
+        truth = read_truth(args.truth, rules.axes, scoring_options.bag_truth_of(args, config), warn)
         scored = score(estimate, _only(truth, args.truth_person, args.truth), rules)
         summary = scored.summary()
     else:

@@ -44,6 +44,7 @@ class Matches:
 def match(estimate: Tracks, truth: Tracks, tolerance_s: float | None, gate_m: float) -> Matches:
     """Pair rows by nearest stamp, then by person."""
     thinned = _outpaces(truth.period_s, estimate.period_s, tolerance_s)
+    automatic = tolerance_s is None
     if tolerance_s is None:
         frame_s = estimate.period_s if thinned else min(truth.period_s, _LONGEST_FRAME_S)
         tolerance_s = 0.75 * frame_s
@@ -59,6 +60,8 @@ def match(estimate: Tracks, truth: Tracks, tolerance_s: float | None, gate_m: fl
         # A row over half a frame from its stamp stands for another frame, which is missing.
         lost = (frames < 0) | (~kept & (apart_s > 0.55 * estimate.period_s))
         frames[lost] = -1
+        if automatic:
+            kept &= ~_in_gap(truth, stamps[frames], estimate.period_s)
         kept |= _one_per_period(truth, lost, estimate.period_s)
     else:
         frames[~kept] = -1
@@ -113,6 +116,13 @@ def _closest_per_frame(person: Indices, frames: Indices, apart_s: Array) -> Mask
     first = np.ones(len(order), dtype=bool)
     first[order[1:]] = (np.diff(frames[order]) != 0) | (np.diff(person[order]) != 0)
     return first & (frames >= 0)
+
+
+def _in_gap(truth: Tracks, stamps_ns: Indices, period_s: float) -> Mask:
+    """The true rows whose estimated time lies beside them, in a dropout."""
+    gaps = (np.diff(truth.stamps_ns) > period_s * 1e9) & (np.diff(truth.person) == 0)
+    later = (stamps_ns - truth.stamps_ns) / (truth.period_s * 1e9)
+    return (np.append(gaps, False) & (later > 0.75)) | (np.append(False, gaps) & (later < -0.75))
 
 
 def _one_per_period(truth: Tracks, lost: Mask, period_s: float) -> Mask:

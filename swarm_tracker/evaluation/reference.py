@@ -1,9 +1,9 @@
-"""Truth from a pose table, a TUM file, or a pose topic or TF frame in a bag."""
+"""Truth from a table, or from a pose topic or TF frame in a bag."""
 
 from collections import deque
 from collections.abc import Iterable, Iterator
-from contextlib import suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from itertools import compress
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -11,11 +11,14 @@ import numpy as np
 
 from swarm_tracker.arrays import Array
 from swarm_tracker.errors import SwarmTrackerError
-from swarm_tracker.evaluation.tum import head_table, is_tum, read_tum
 from swarm_tracker.io.messages import basics
 from swarm_tracker.io.messages.tf_buffer import TransformBuffer
 from swarm_tracker.io.sources import bag_files
 from swarm_tracker.io.tables import PoseTable, read_poses
+from swarm_tracker.io.tables.dropouts import dropouts, say_dropouts
+from swarm_tracker.io.tables.poses import about
+from swarm_tracker.io.tables.reading import angles_of
+from swarm_tracker.people.state import HEAD, POSITION, SPACE
 from swarm_tracker.people.transform import Transform
 
 if TYPE_CHECKING:
@@ -41,30 +44,38 @@ class BagTruth:
 
 @dataclass(frozen=True)
 class _Sample:
+    """sent_m: the position as it was published; NaN if the pose was not valid."""
+
     stamp_ns: int
     parent: str
     pose: Transform
-
-
-def read_table(path: Path, axes: Array) -> PoseTable:
-    """A pose table or a TUM file; `axes` are the head axes at zero angles."""
-    return read_tum(path, axes) if is_tum(path) else read_poses(path)
+    sent_m: Array
 
 
 def read_truth(path: Path, axes: Array, where: BagTruth, warn: basics.Warn) -> PoseTable:
-    """The true poses in a table, a TUM file or a bag."""
+    """The true poses in a table or a bag."""
     if not bag_files(path):
         if where.topic or where.frame:
             raise SwarmTrackerError(
                 f"{path} is not a bag; leave out --truth-topic and --truth-frame"
             )
-        return read_table(path, axes)
+        return read_poses(path, axes, warn)
     from swarm_tracker.io.bags.reader import Bag
 
     with Bag(path, warn) as bag:
-        samples = list(_bag_samples(bag, path, where, warn))
-    poses = [[*one.pose.translation_m, *basics.quaternion_of(one.pose.rotation)] for one in samples]
-    return head_table(np.array([one.stamp_ns for one in samples]), np.array(poses), axes)
+        samples = sorted(_bag_samples(bag, path, where, warn), key=lambda one: one.stamp_ns)
+    # The origin is that of the frame in which a pose came, before TF moved it.
+    sent_m = np.array([one.sent_m for one in samples])
+    lost = dropouts(sent_m, np.zeros(len(samples), dtype=int)) | np.isnan(sent_m[:, 0])
+    say_dropouts(int(lost.sum()), len(lost), about(path, warn))
+    kept = list(compress(samples, ~lost))
+    states = np.full((len(kept), SPACE.size), np.nan)
+    states[:, POSITION] = np.reshape([one.pose.translation_m for one in kept], (-1, 3))
+    states[:, HEAD] = angles_of(np.reshape([one.pose.rotation for one in kept], (-1, 3, 3)), axes)
+    if not states[:, POSITION].any():
+        states[:, POSITION] = np.nan
+    stamps_ns = np.array([one.stamp_ns for one in kept], dtype=np.int64)
+    return PoseTable(stamps_ns, np.full(len(kept), ""), states, np.full(len(kept), np.nan))
 
 
 def _topics(bag: "Bag", *kinds: str) -> list[str]:
@@ -82,10 +93,13 @@ def _bag_samples(bag: "Bag", path: Path, where: BagTruth, warn: basics.Warn) -> 
     tree, frames = TransformBuffer(), set[str]()
     placed, unplaced = 0, []
     for sample in _delayed(_samples(bag, topic, where.frame, tree, frames)):
+        if np.isnan(sample.sent_m[0]):
+            yield sample
+            continue
         link = tree.lookup(target or sample.parent, sample.parent, sample.stamp_ns)
         if link:
             placed += 1
-            yield _Sample(sample.stamp_ns, target or sample.parent, link @ sample.pose)
+            yield replace(sample, parent=target or sample.parent, pose=link @ sample.pose)
         else:
             unplaced.append(sample)
     if not placed and not unplaced:
@@ -132,17 +146,22 @@ def _samples(
     wanted = _topics(bag, "TFMessage", "tfMessage") + ([topic] if topic else [])
     for name, log_ns, message in bag.read(wanted):
         for stamped in [message] if name == topic else message.transforms:
-            with suppress(SwarmTrackerError):  # how motion capture says that it lost the markers
-                when_ns = basics.stamp_ns(stamped.header) or log_ns
-                sample = _Sample(
-                    when_ns, basics.frame_of(stamped.header), basics.transform_of(_pose(stamped))
-                )
+            when_ns, parent = (
+                basics.stamp_ns(stamped.header) or log_ns,
+                basics.frame_of(stamped.header),
+            )
+            child = "" if name == topic else stamped.child_frame_id.lstrip("/")
+            try:
+                pose = basics.transform_of(_pose(stamped))
+            except SwarmTrackerError:  # how motion capture says that it lost the markers
+                sample = _Sample(when_ns, parent, Transform(), np.full(3, np.nan))
+            else:
+                sample = _Sample(when_ns, parent, pose, pose.translation_m)
                 if name != topic:
-                    child = stamped.child_frame_id.lstrip("/")
-                    frames.update((sample.parent, child))
-                    tree.add(sample.parent, child, when_ns, sample.pose, name.endswith("_static"))
-                if name == topic or child == frame:
-                    yield sample
+                    frames.update((parent, child))
+                    tree.add(parent, child, when_ns, pose, name.endswith("_static"))
+            if name == topic or child == frame:
+                yield sample
 
 
 def _pose(message: Any) -> Any:

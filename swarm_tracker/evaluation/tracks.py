@@ -6,9 +6,10 @@ from pathlib import Path
 import numpy as np
 
 from swarm_tracker.arrays import Array, Indices, Mask
-from swarm_tracker.io.tables.poses import VALUES, PoseTable
+from swarm_tracker.io.tables.columns import STEMS
+from swarm_tracker.io.tables.poses import PoseTable
 
-_VARIANCES = tuple("cov_{0}_{0}".format(name.rpartition("_")[0]) for name in VALUES)
+_VARIANCES = tuple(f"cov_{stem}_{stem}" for stem in STEMS)
 
 
 @dataclass(frozen=True)

@@ -15,18 +15,29 @@ _MARKS = (
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
+_WINDOWS = "swarm_tracker.windows"
+
+
+def _as_windows(error: UnicodeError) -> tuple[str, int]:
+    """Bytes that are not UTF-8, in the code page that Excel uses in the West."""
+    assert isinstance(error, UnicodeDecodeError)
+    return error.object[error.start : error.end].decode("cp1252", "backslashreplace"), error.end
+
+
+codecs.register_error(_WINDOWS, _as_windows)
 
 
 @contextmanager
 def open_text(path: Path) -> Iterator[TextIO]:
-    """The file with plain newlines, from UTF-8, UTF-16 or UTF-32, marked or not."""
+    """The file with plain newlines, from UTF-8, -16 or -32, marked or not, or Windows-1252."""
     try:
         with path.open("rb") as raw:
-            yield io.TextIOWrapper(raw, _encoding(raw.peek(256)[:256]))
+            encoding = _encoding(raw.peek(256)[:256])
+            yield io.TextIOWrapper(raw, encoding, _WINDOWS if encoding == "utf-8-sig" else None)
     except OSError as error:
         raise SwarmTrackerError(f"cannot read {path}: {error.strerror}; check the path") from error
     except UnicodeError as error:
-        raise SwarmTrackerError(f"{path} is not UTF-8 or UTF-16 text; save it as UTF-8") from error
+        raise SwarmTrackerError(f"{path} is damaged, or is not text; save it as UTF-8") from error
 
 
 def _encoding(start: bytes) -> str:

@@ -99,6 +99,29 @@ def test_a_wrong_flag_gets_one_line_of_advice(evaluate, estimate, mocap, flags, 
     assert advice in line
 
 
+@pytest.mark.parametrize("flags", [[], ["--truth-frame", "hat"]])
+def test_dropouts_in_a_bag_are_counted_and_left_out(estimate, tmp_path, capsys, flags):
+    """The origin is that of `world`, which is not the camera's."""
+    with bag_writer(tmp_path / "bag") as bag:
+        encoder = Encoder(bag.types)
+        for number, ns in enumerate(np.rint(TIMES * 1e9).astype(int).tolist()):
+            world = encoder.header(ns, "world")
+            camera = Transform(FACING_CAMERA.T, np.array([2.0, 0, 0]))
+            head = Transform(translation_m=np.array([float(number not in (3, 4, 7)), 0, 0]))
+            pose = encoder.make("geometry_msgs/PoseStamped", header=world, pose=encoder.pose(head))
+            frames = [encoder.transform(world, *link) for link in (("cam", camera), ("hat", head))]
+            if number == 7:
+                pose.pose.orientation.w = frames[1].transform.rotation.w = 0.0
+            bag.write("/head", ns, pose)
+            bag.write("/tf", ns, encoder.make("tf2_msgs/TFMessage", transforms=frames))
+            info = encoder.camera_info(encoder.header(ns, "cam"), Camera.from_focal(64, 48, 50))
+            bag.write("/camera_info", ns, info)
+    assert main(["eval", str(estimate), "--truth", str(tmp_path / "bag"), "--json", *flags]) == 0
+    out, err = capsys.readouterr()
+    assert main_errors(json.loads(out)) == approx([1, 50, 10])
+    assert "3 of 10 poses are at the origin" in err
+
+
 def test_align_prints_the_offset(estimate, mocap, capsys):
     assert main(["eval", str(estimate), "--truth", str(mocap), "--align"]) == 0
     out = capsys.readouterr().out

@@ -112,3 +112,10 @@ def test_a_gap_is_never_filled_from_another_person():
 def test_several_true_people_need_ids():
     with pytest.raises(SwarmTrackerError, match="give each person an id"):
         score(table(PAIRS, x=0), table(PAIRS, x=[0, 1] * 4))
+
+
+def test_frames_inside_a_dropout_of_motion_capture_are_not_scored():
+    fast, slow = np.delete(np.arange(120), np.s_[40:80]) / 120, np.arange(30) / 30
+    summary = score(table(slow, x=slow), table(fast, x=fast)).summary()
+    assert (summary["frames"], summary["lost"]) == (20, 0)
+    assert summary["errors"]["x_mm"]["max"] < 1e-6

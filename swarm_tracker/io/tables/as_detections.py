@@ -9,11 +9,10 @@ from swarm_tracker.arrays import Mask
 from swarm_tracker.errors import SwarmTrackerError
 from swarm_tracker.io.messages.basics import SECOND_NS, Warn
 from swarm_tracker.io.result import Result
-from swarm_tracker.io.tables.poses import VALUES, PoseTable
+from swarm_tracker.io.tables.columns import VALUES
+from swarm_tracker.io.tables.poses import PoseTable
+from swarm_tracker.io.tables.reading import MILLIMETRES_ABOVE, SLOWEST_S
 from swarm_tracker.people.observation import Detection, Observation
-
-_MILLIMETRES_ABOVE = 100.0
-_SLOWEST_S = 5.0
 
 
 def check_table(table: PoseTable, name: str, max_people: int, warn: Warn) -> None:
@@ -24,12 +23,12 @@ def check_table(table: PoseTable, name: str, max_people: int, warn: Warn) -> Non
             "and a confidence that is not 0"
         )
     z_m = np.abs(table.values[:, 2])
-    if (z_m > _MILLIMETRES_ABOVE).sum() > (z_m <= _MILLIMETRES_ABOVE).sum():
-        warn("table-units", f"{name}: z_m is mostly over {_MILLIMETRES_ABOVE:g}; give it in metres")
+    if (z_m > MILLIMETRES_ABOVE).sum() > (z_m <= MILLIMETRES_ABOVE).sum():
+        warn("table-units", f"{name}: z_m is mostly over {MILLIMETRES_ABOVE:g}; give it in metres")
     if (table.confidence > 1).any():
         warn("table-confidence", f"{name}: confidence over 1 counts as 1; scale it from 0 to 1")
     stamps_ns, counts = np.unique(table.stamps_ns, return_counts=True)
-    if len(counts) > 1 and (step_s := np.median(np.diff(stamps_ns)) / SECOND_NS) > _SLOWEST_S:
+    if len(counts) > 1 and (step_s := np.median(np.diff(stamps_ns)) / SECOND_NS) > SLOWEST_S:
         warn(
             "table-time",
             f"{name} has rows {step_s:g} s apart, too far to track; if its times are not seconds, "

@@ -10,7 +10,7 @@ from swarm_tracker.arrays import Array, Indices, Mask
 from swarm_tracker.errors import SwarmTrackerError
 from swarm_tracker.io.text import open_text
 
-_BETWEEN = r"\s*[,;\t]\s*"
+_BETWEEN = r"\s*[,;]\s*"
 _FIRST_ROW = re.compile(rf"\s*\d+{_BETWEEN}\d+({_BETWEEN}[-+.\deE]+){{4,8}}[,;\s]*")
 _COLUMNS_WITH_CLASS = 9
 _LIKE_PEOPLE = (-1, 1, 2, 7, 8, 12)

@@ -1,4 +1,4 @@
-"""Delimited text as people save it: finds the header, and reads columns of cells and numbers."""
+"""Delimited text as people save it: reads columns of cells and numbers."""
 
 import csv
 import itertools
@@ -13,8 +13,8 @@ import numpy as np
 from swarm_tracker.arrays import Array
 from swarm_tracker.errors import SwarmTrackerError
 
-_HEADER_WITHIN_LINES = 100
-_MAX_LINE = 1 << 16
+DELIMITERS = ",;\t|"
+_MAX_LINE = 1 << 20
 _BLOCK_ROWS = 2000
 _LARGEST = 1e100
 _EMPTY = "+nAn"
@@ -24,11 +24,11 @@ _MISSING = {"", "-", "na", "n/a", "#n/a", "null", "none"}
 
 @dataclass(frozen=True)
 class Block:
-    """Some rows: their line numbers, and by column name their text or their finite floats."""
+    """Some rows: their line numbers, and by column their text or their finite floats."""
 
     lines: Sequence[int]
-    texts: dict[str, Sequence[str]]
-    numbers: dict[str, Array]
+    texts: dict[int, Sequence[str]]
+    numbers: dict[int, Array]
 
 
 def plain_number(cell: str) -> str:
@@ -43,57 +43,74 @@ def not_a_number(name: str, cell: str, line: int) -> SwarmTrackerError:
     )
 
 
+def is_number(cell: str) -> bool:
+    """Whether a cell is written as a number."""
+    try:
+        float(plain_number(cell))
+    except ValueError:
+        return False
+    return True
+
+
+def split(line: str, delimiter: str) -> list[str]:
+    """The cells of one line, trimmed."""
+    text = (_spaced(line) if delimiter == " " else line).replace("\0", "")
+    try:
+        cells = next(csv.reader([text], delimiter=delimiter, skipinitialspace=True), [])
+    except csv.Error:  # a cell too long to be a heading
+        return []
+    return [cell.strip() for cell in cells]
+
+
 class Sheet:
-    """The rows under the first line that names one of `key_names`.
+    """The rows in `lines`, which follow line number `after` of their file.
 
     names: the headings, in lower case with underscores.
     """
 
-    def __init__(self, file: TextIO, key_names: Collection[str]) -> None:
-        lines = _bounded_lines(file)
-        top = list(itertools.islice(lines, _HEADER_WITHIN_LINES))
-        self.names, self._delimiter, self._line = _header(top, key_names)
-        self._lines = itertools.chain(top[self._line :], lines)
+    def __init__(self, names: list[str], delimiter: str, lines: Iterator[str], after: int) -> None:
+        self.names, self._delimiter, self._line = names, delimiter, after
+        self._lines = map(_spaced, lines) if delimiter == " " else lines
 
-    def blocks(self, numeric: Collection[str]) -> Iterator[Block]:
-        """One block at least. The columns in `numeric` are numbers, NaN where empty."""
+    def blocks(self, numeric: Collection[int], texts: Collection[int]) -> Iterator[Block]:
+        """One block at least, of these columns. Numbers are NaN where empty."""
         while lines := list(itertools.islice(self._lines, _BLOCK_ROWS)):
-            yield self._clean(lines, numeric) or self._untidy(lines, numeric)
-        yield self._untidy([], numeric)
+            yield self._clean(lines, numeric, texts) or self._untidy(lines, numeric, texts)
+        yield self._untidy([], numeric, texts)
 
-    def _clean(self, lines: list[str], numeric: Collection[str]) -> Block | None:
+    def _clean(
+        self, lines: list[str], numeric: Collection[int], texts: Collection[int]
+    ) -> Block | None:
         """The lines through NumPy's much faster parser; None if they need tidying."""
-        text = "".join(lines)
-        if self._delimiter != "," or '"' in text or not all(line[0].isdigit() for line in lines):
+        text, gap, gaps = "".join(lines), self._delimiter, len(self.names) - 1
+        if '"' in text or not all(line[0].isdigit() and line.count(gap) == gaps for line in lines):
             return None
-        text = text.replace(",,", f",{_EMPTY},").replace(",,", f",{_EMPTY},")
-        filled = text.replace(",\n", f",{_EMPTY}\n").split("\n")
-        kinds = [("", float if name in numeric else object) for name in self.names]
+        text = text.replace(gap * 2, gap + _EMPTY + gap).replace(gap * 2, gap + _EMPTY + gap)
+        filled = text.replace(f"{gap}\n", f"{gap}{_EMPTY}\n").split("\n")
+        used = sorted({*numeric, *texts})
+        kinds = [(str(place), float if place in numeric else object) for place in used]
         try:
-            rows = np.loadtxt(filled, kinds, comments=None, delimiter=",", ndmin=1)
+            rows = np.loadtxt(filled, kinds, comments=None, delimiter=gap, usecols=used, ndmin=1)
         except ValueError:
             return None
         block = Block(range(self._line + 1, self._line + 1 + len(lines)), {}, {})
-        for index, name in enumerate(self.names):
-            column = rows[f"f{index}"]
-            if name not in numeric:
-                block.texts[name] = ["" if cell == _EMPTY else cell for cell in column]
+        for place in used:
+            column = rows[str(place)]
+            if place not in numeric:
+                block.texts[place] = ["" if cell == _EMPTY else cell for cell in column]
             elif (np.abs(column) > _LARGEST).any():
                 return None
             else:
-                block.numbers[name] = column.copy()
+                block.numbers[place] = column.copy()
         self._line += len(lines)
         return block
 
-    def _untidy(self, lines: list[str], numeric: Collection[str]) -> Block:
+    def _untidy(self, lines: list[str], numeric: Collection[int], texts: Collection[int]) -> Block:
         rows = dict(self._rows(lines))
-        block = Block(list(rows), {}, {})
-        for index, name in enumerate(self.names):
-            if name in numeric:
-                values = [_number(name, row[index], line) for line, row in rows.items()]
-                block.numbers[name] = np.array(values)
-            else:
-                block.texts[name] = [row[index] for row in rows.values()]
+        block = Block(list(rows), {n: [row[n] for row in rows.values()] for n in texts}, {})
+        for place in numeric:
+            values = [_number(self.names[place], row[place], line) for line, row in rows.items()]
+            block.numbers[place] = np.array(values)
         return block
 
     def _rows(self, lines: list[str]) -> Iterator[tuple[int, list[str]]]:
@@ -135,36 +152,30 @@ def _number(name: str, cell: str, line: int) -> float:
     return value
 
 
-def _bounded_lines(file: TextIO) -> Iterator[str]:
+def bounded_lines(file: TextIO) -> Iterator[str]:
+    """The lines of a file, unless one is too long for a table."""
     while line := file.readline(_MAX_LINE):
         if len(line) == _MAX_LINE:
             raise SwarmTrackerError(f"a line is over {_MAX_LINE} characters; is this a table?")
         yield line
 
 
-def _header(lines: list[str], key_names: Collection[str]) -> tuple[list[str], str, int]:
-    # Spaces are the last resort, since a title may have a key among its words.
-    for delimiters, (number, line) in itertools.product((",;\t|", " "), enumerate(lines, start=1)):
-        for delimiter in delimiters:
-            if delimiter == " " and ("," in line or "_" not in line):
-                continue
-            text = line.lstrip("#% ").rstrip(" \n").replace("\0", "")
-            cells = next(csv.reader([text], delimiter=delimiter, skipinitialspace=True))
-            names = [_name(cell) for cell in cells]
-            if any(name in key_names for name in names):
-                if twice := [name for name in names if name and names.count(name) > 1]:
-                    raise SwarmTrackerError(f"the column {twice[0]} appears twice; remove one")
-                return names, delimiter, number
-    raise SwarmTrackerError(f"no header row names {next(iter(key_names))}; add one")
+def _spaced(line: str) -> str:
+    """Words with one space between them, and no comment after."""
+    return " ".join(line.split()).partition(" #")[0] + "\n"
 
 
-def _name(cell: str) -> str:
+def name_of(cell: str) -> str:
     """`Yaw (deg)`, or the same with a degree sign, as `yaw_deg`."""
-    return "_".join(re.findall(r"[^\W_]+", cell.lower().replace("\xb0", " deg")))
+    return "_".join(
+        re.findall(r"[^\W_]+", cell.lower().replace("\xb0", " deg").replace("\xba", " deg"))
+    )
 
 
 def _is_filler(row: list[str], names: list[str]) -> bool:
     """Whether a row is blank, a comment, or the header again."""
     text = "".join(row).strip().strip("\x1a")
     is_comment = text.startswith("#") and (len(row) != len(names) or text.startswith("# "))
-    return not text or is_comment or (_name(row[0]) == names[0] and list(map(_name, row)) == names)
+    return (
+        not text or is_comment or (name_of(row[0]) == names[0] and list(map(name_of, row)) == names)
+    )
