@@ -13,7 +13,7 @@ from swarm_tracker.errors import SwarmTrackerError
 from swarm_tracker.evaluation.finding.boxes import BoxScore
 from swarm_tracker.evaluation.reference import read_truth
 from swarm_tracker.evaluation.report import page
-from swarm_tracker.evaluation.report.tables import Table, as_text, score_tables
+from swarm_tracker.evaluation.report.tables import Table, as_text, poor_motion, score_tables
 from swarm_tracker.evaluation.scoring import Rules, Score, describe, score
 from swarm_tracker.evaluation.tracks import Tracks
 from swarm_tracker.io.config import Config, dump_config
@@ -57,6 +57,8 @@ def run(args: argparse.Namespace) -> None:
         truth = read_truth(args.truth, rules.axes, scoring_options.bag_truth_of(args, config), warn)
         scored = score(estimate, _only(truth, args.truth_person, args.truth), rules)
         summary = scored.summary()
+        if caution := poor_motion(summary["offset"] or {}):
+            warn("motion", caution)
     else:
         scored, summary = Tracks.from_table(estimate), describe(estimate)
     if args.json:

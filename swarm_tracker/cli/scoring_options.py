@@ -4,7 +4,7 @@ import argparse
 from pathlib import Path
 
 from swarm_tracker.cli.ranges import within
-from swarm_tracker.evaluation.alignment import OFFSET_KINDS
+from swarm_tracker.evaluation.alignment.offset import OFFSET_KINDS
 from swarm_tracker.evaluation.reference import BagTruth
 from swarm_tracker.evaluation.scoring import Rules
 from swarm_tracker.io.config import Config, load_config
@@ -23,7 +23,7 @@ def add_scoring_arguments(parser: argparse.ArgumentParser, report: bool = True) 
         "--tracking-frame", metavar="FRAME", help="the fixed, z-up frame that poses are in, if any"
     )
     pairing = parser.add_argument_group("pairing with the truth")
-    pairing.add_argument("--align", action="store_true", help="remove one constant offset")
+    pairing.add_argument("--align", action="store_true", help="remove constant offsets")
     pairing.add_argument(
         "--align-as", choices=OFFSET_KINDS, help="its kind (default: the one that fits best)"
     )

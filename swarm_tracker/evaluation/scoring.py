@@ -9,7 +9,7 @@ import numpy as np
 from swarm_tracker.arrays import Array, Mask
 from swarm_tracker.errors import SwarmTrackerError
 from swarm_tracker.evaluation import metrics
-from swarm_tracker.evaluation.alignment import OFFSET_KINDS, Offset, fit_offset
+from swarm_tracker.evaluation.alignment.offset import OFFSET_KINDS, Offset, fit_offset
 from swarm_tracker.evaluation.finding.figures import Pairing
 from swarm_tracker.evaluation.matching import Matches, NoMatchError, match
 from swarm_tracker.evaluation.tracks import Tracks, held
@@ -163,6 +163,9 @@ def score(estimate: PoseTable, truth: PoseTable, rules: Rules | None = None) -> 
     if not rules.align:
         return Score(ours, theirs, matches, states, std, None, rules.gate_m)
     offset = fit_offset(states, matches.truth.states, rules.axes, rules.align)
+    theirs = replace(theirs, states=offset.true_states(theirs.states))
+    scored = replace(matches.truth, states=offset.true_states(matches.truth.states))
+    matches = replace(matches, truth=scored)
     return Score(ours, theirs, matches, offset.apply(states), std, offset, rules.gate_m)
 
 

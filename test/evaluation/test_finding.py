@@ -111,6 +111,11 @@ def test_overlapping_boxes_take_one_head_each_and_keep_it(against_boxes):
     assert against_boxes(boxes, heads) == approx([1, 4 / 5, 8 / 9, 0])
 
 
+@pytest.mark.parametrize("row", ["1.0 1.0 1e2 50 100 200 1 -1 -1 -1", '"1";"1";100;50;100;200'])
+def test_boxes_as_other_programs_save_them(against_boxes, row):
+    assert against_boxes([row], [1, 1, 150, 70]) == [1, 1, 1, 0]
+
+
 def test_an_empty_estimate_has_no_recall_and_no_precision_to_speak_of(against_boxes):
     assert against_boxes(["1,1,100,50,100,200"], []) == [0, None, 0, 0]
 

@@ -64,6 +64,8 @@ FILES = {
     "header with commas": "# t, qw, qx, qy, qz, x, y, z\n" + rows(TIMES, WXYZ, PLACES, gap=" "),
     "header in words": "# format: time (s) x y z qw qx qy qz\n"
     + rows(TIMES, PLACES, WXYZ, gap=" "),
+    "header with a remark": "# when tx ty tz qw qx qy qz of the cap\n"
+    + rows(TIMES, PLACES, WXYZ, gap=" "),
     "eight columns": "# time_s id x_m y_m z_m yaw_deg pitch_deg roll_deg\n"
     + rows(TIMES, 1, PLACES, ANGLES, gap=" "),
     "ours with a quaternion": "time_s,x_m,y_m,z_m,qx,qy,qz,qw\n" + rows(TIMES, PLACES, XYZW),
@@ -184,6 +186,8 @@ def test_what_has_to_be_assumed_is_said(read, text, doubt):
         (FILES["motive skeleton"].replace("Global", "Local"), "export world coordinates"),
         (FILES["motive"].replace("Millimeters", "Inches"), "export metres"),
         (FILES["motive"].replace("\n3,", "\n3,x"), "line 11: time_seconds is 'x0.03'"),
+        (FILES["motive"].replace("Time (Seconds),", ""), "not as exported"),
+        (TRACKER.replace("Frame,Sub Frame", "Sub Frame,Frame"), "not as exported"),
         (TRACKER.replace("Objects", "Trajectories"), "no Objects or Segments"),
         (TRACKER.replace("Angle", "Angle (Euler)"), "export helical or quaternion"),
         (TRACKER.replace("\n3,0,", "\n3,0,x"), "line 8: rx is"),

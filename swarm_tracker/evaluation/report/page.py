@@ -66,6 +66,11 @@ def table(content: Table, note: str = "") -> str:
     return (
         f"<section><h2>{escape(content.title)}</h2>{opening}<tbody>{rows}</tbody></table>"
         + (f"<p>{escape(note)}</p>" if note else "")
+        + (
+            f"<p><strong>Caution:</strong> {escape(content.caution)}.</p>"
+            if content.caution
+            else ""
+        )
         + "</section>"
     )
 

@@ -22,6 +22,7 @@ _KINDS = {
     "values": "added to each column",
     "head": "in the head's axes",
     "frame": "as a change of frame",
+    "both": "of the markers, in the head's axes",
 }
 _STATISTICS = ("mean", "median", "rmse", "p95", "max", "rmse_held", "lost")
 
@@ -33,6 +34,7 @@ class Table:
     title: str
     header: Sequence[str]
     rows: Sequence[Sequence[str]]
+    caution: str = ""
 
 
 def number(value: float) -> str:
@@ -65,9 +67,9 @@ def score_tables(summary: Mapping[str, Any]) -> list[Table]:
     if "recall" in summary:
         tables.append(_finding(summary))
     if summary.get("offset"):
-        tables.append(
-            Table("Offset removed (added to the estimate)", (), _offset(summary["offset"]))
-        )
+        offset = summary["offset"]
+        title = "Offset removed (added to the estimate)"
+        tables.append(Table(title, (), _offset(offset), poor_motion(offset)))
     if "errors" in summary:
         rows = [
             [LABELS[name], *(number(figures[key]) for key in _STATISTICS)]
@@ -115,10 +117,23 @@ def _finding(summary: Mapping[str, Any]) -> Table:
     return Table("Finding people", (), rows)
 
 
+def poor_motion(offset: Mapping[str, Any]) -> str:
+    """What to say of an offset that the motion does not settle, or nothing."""
+    if offset.get("separable", True):
+        return ""
+    return (
+        "the motion is too poor to tell an offset on the head from one of the camera: the head "
+        f"turns about one axis at most (the others by {offset['swing_deg']:.1f} deg). The errors "
+        "hold, but do not reuse the offset; record the head both turning and nodding"
+    )
+
+
 def _offset(offset: Mapping[str, Any]) -> list[list[str]]:
     parts = [
         ("x, y, z, mm", offset["position_mm"], offset["position_kind"]),
         ("yaw, pitch, roll, deg", offset["head_deg"], offset["head_kind"]),
+        ("x, y, z, mm", offset.get("frame_mm", ()), "frame"),
+        ("yaw, pitch, roll, deg", offset.get("frame_deg", ()), "frame"),
         ("shoulders, deg", [offset["shoulder_deg"]], "values"),
     ]
     return [

@@ -46,11 +46,13 @@ def named_layout(top: list[str], rest: Iterator[str], warn: Warn) -> Layout:
     """The layout of a file that starts with the lines `top`."""
     header = _header(top)
     if (first := _first_tum_line(top)) is not None and not (header and _is_whole(header[0])):
-        if header:
-            warn("table-columns", f"its header is not understood; reading `{' '.join(_TUM)}`")
+        parts = re.findall(r"\bq_?([wxyz])\b", " ".join(top[:first]).lower())
+        names = _TUM[:4] + [f"q{axis}" for axis in parts] if sorted(parts) == [*"wxyz"] else _TUM
+        if header or names != _TUM:
+            warn("table-columns", f"its header is not understood; reading `{' '.join(names)}`")
         lines = (re.sub(r"(?i)\binf(inity)?", "nan", line) for line in itertools.chain(top, rest))
-        sheet = Sheet(_TUM, " ", itertools.islice(lines, first, None), first)
-        return Layout(sheet, [_Headings(_TUM).body()])
+        sheet = Sheet(names, " ", itertools.islice(lines, first, None), first)
+        return Layout(sheet, [_Headings(names).body()])
     if not header:
         raise SwarmTrackerError(
             "no header row names time_s, or another time beside a pose; add one, "

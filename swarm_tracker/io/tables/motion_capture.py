@@ -13,6 +13,7 @@ _VICON_SECTION = re.compile(
     r'"?(objects|segments|devices|joints|model outputs|trajectories|events)[",;\t| ]*$',
     re.IGNORECASE,
 )
+_KINDS = {"rigid_body", "bone", "marker"}
 _EULER_ORDERS = {"".join(order) for order in itertools.permutations("xyz")}
 
 
@@ -26,8 +27,9 @@ def motive_layout(top: list[str], rest: Iterator[str]) -> Layout | None:
     settings = dict(itertools.pairwise(map(name_of, rows[first])))
     last = next((n for n, row in enumerate(rows) if row and name_of(row[0]) == "frame"), 0)
     header = [row for row in rows[first + 1 : last + 1] if any(row)]
-    if len(header) < 4:
-        raise SwarmTrackerError("Motive's header rows are incomplete; export the take again")
+    header = list(itertools.dropwhile(lambda row: not _KINDS & set(map(name_of, row)), header))
+    if len(header) < 4 or not name_of("".join(header[-1][1:2])).startswith("time"):
+        raise SwarmTrackerError("Motive's header rows are not as exported; export the take again")
     columns: dict[tuple[str, str], dict[str, int]] = {}
     cells = itertools.zip_longest(*header[:2], *header[-2:], fillvalue="")
     for place, (kind, name, quantity, axis) in enumerate(cells):
@@ -70,7 +72,7 @@ def vicon_layout(top: list[str], rest: Iterator[str]) -> Layout | None:
     header = list(itertools.islice((each for each in lines if name_of(each[1])), 4))
     rate = plain_number(header[0][1].strip('",;\t| \n')) if len(header) == 4 else ""
     if not is_number(rate) or not 0.01 < float(rate) < 1e6:
-        raise SwarmTrackerError("Vicon's header rows are incomplete; export the trial again")
+        raise SwarmTrackerError("Vicon's header rows are not as exported; export the trial again")
     delimiter = max(DELIMITERS, key=header[2][1].count)
     titles_row, axes, units = (split(line, delimiter) for _, line in header[1:])
     columns: dict[str, dict[str, Column]] = {}
@@ -81,8 +83,8 @@ def vicon_layout(top: list[str], rest: Iterator[str]) -> Layout | None:
             size = _size(unit, METRES) if axis[0] == "t" else RADIANS.get(unit, 0.0)
             columns.setdefault(title, {}).setdefault(axis, Column(place, size))
     bodies = [_vicon_body(*each, Clock(0, rate_hz=float(rate))) for each in columns.items()]
-    if not bodies:
-        raise SwarmTrackerError("Vicon's header rows are incomplete; export the trial again")
+    if not bodies or name_of(axes[0]) != "frame":
+        raise SwarmTrackerError("Vicon's header rows are not as exported; export the trial again")
     rows = itertools.takewhile(lambda line: not _VICON_SECTION.match(line), (t for _, t in lines))
     names = [name_of(cell) for cell in axes]
     return Layout(Sheet(names, delimiter, rows, header[-1][0]), bodies, of_things=True)

@@ -1,0 +1,1 @@
+"""The constant offsets between an estimate and its reference."""
