@@ -68,7 +68,10 @@ def _why_nobody(recording: Recording, config: Config) -> str:
     if recording.fps is None:
         return "check that the input has valid detections in the part that was read"
     if recording.kind is Kind.BAG and Role.COLOR not in recording.roles.values():
-        return "depth cannot start a track, so add colour, a skeleton or detections"
+        return (
+            "with no colour, people are found by their shape in depth: check that detectors.depth "
+            "is on and inputs.depth_unit_m is right, and look at the depth with --video"
+        )
     if not (config.detectors.face or config.detectors.body):
         return "turn on detectors.face or detectors.body, or add detections"
     return "look at what the tracker saw with --video"

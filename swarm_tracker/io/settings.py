@@ -5,6 +5,9 @@ from dataclasses import dataclass
 from swarm_tracker.errors import SwarmTrackerError
 from swarm_tracker.settings import Settings, setting
 
+SIDES = ("top", "right", "bottom", "left")
+"""The side of an image that each quarter turn anticlockwise brings to the top."""
+
 
 @dataclass(frozen=True, kw_only=True)
 class InputSettings(Settings):
@@ -12,13 +15,34 @@ class InputSettings(Settings):
 
     field_of_view_deg: float = setting(
         60.0,
-        "Horizontal field of view assumed for a camera with no calibration. Raising it puts "
-        "people nearer.",
+        "Field of view along the image's long side, assumed for a camera with no calibration. "
+        "Raising it puts people nearer.",
         (5.0, 170.0),
     )
     rectified: bool = setting(
         False,
-        "Colour images are rectified: use CameraInfo's projection matrix and no distortion.",
+        "Colour images are rectified: use CameraInfo's projection matrix and no distortion. A "
+        "topic with rect in its name is always taken to be.",
+    )
+    depth_unit_m: float = setting(
+        0.0,
+        "What a depth of 1 means, such as 0.00025. With 0 it is a millimetre in 16-bit images and "
+        "a metre in float ones.",
+        (0.0, 1.0),
+    )
+    check_depth: bool = setting(
+        True, "Leave out depth that disagrees with the colour image, in its outlines or its scale."
+    )
+    up: str = setting(
+        "auto",
+        "The side of the image that is up. With auto, TF says, or else the faces in view.",
+        choices=("auto", *SIDES),
+    )
+    image_axes: str = setting(
+        "auto",
+        "Axes of the frame that images carry: optical (z forward, y down) or x_forward (z up). "
+        "With auto, it is optical unless TF shows its z to be up.",
+        choices=("auto", "optical", "x_forward"),
     )
     pair_tolerance_s: float = setting(
         0.0165,

@@ -45,6 +45,18 @@ class Camera:
             self, width=width, height=height, fx=self.fx * x, fy=self.fy * y, cx=cx, cy=cy
         )
 
+    def turned(self, turns: int) -> "Camera":
+        """The calibration of the image after that many quarter turns anticlockwise."""
+        if turns % 4 == 0:
+            return self
+        lens = list(self.distortion)
+        # Its tangential, thin-prism and tilt terms are vectors in the image, and turn with it.
+        for x, y in ((3, 2), (8, 10), (9, 11), (12, 13)):
+            if not self.fisheye and max(x, y) < len(lens):
+                lens[x], lens[y] = lens[y], -lens[x]
+        matrix = (self.fy, self.fx, self.cy, self.width - 1 - self.cx)
+        return Camera(self.height, self.width, *matrix, tuple(lens), self.fisheye).turned(turns - 1)
+
     def project(self, points_m: Array) -> Array:
         """Pixels (..., 2) of (..., 3) points in front of the camera, in its optical frame."""
         ideal = points_m[..., :2] / np.maximum(points_m[..., 2:], 1e-6)

@@ -5,6 +5,7 @@ from enum import Enum, auto
 from swarm_tracker.people.observation import Observation
 
 _ABANDONED_NS = 1_000_000_000
+_LEAP_NS = 60_000_000_000
 _MOST_INPUTS = 256
 
 
@@ -21,6 +22,8 @@ class Clock:
 
     Time has restarted when an input falls behind its own stamps and then runs on from there, with
     nothing current in between. A source that is merely slow never falls behind itself.
+
+    A stamp over a minute ahead is left out, unless the one before it had leapt too.
     """
 
     def __init__(self, stamp_ns: int) -> None:
@@ -28,6 +31,7 @@ class Clock:
         self._origin_ns = stamp_ns
         self._newest_of: dict[str, int] = {}
         self._behind_since_ns: int | None = None
+        self._leapt_ns: int | None = None
 
     def seconds(self, stamp_ns: int) -> float:
         """A stamp as time since the first one, which a float holds precisely."""
@@ -36,6 +40,10 @@ class Clock:
     def admit(self, observation: Observation, late_s: float) -> Timing:
         """Take note of the observation's stamp, and classify it."""
         stamp_ns = observation.stamp_ns
+        leapt_ns, self._leapt_ns = self._leapt_ns, None
+        if stamp_ns - self.newest_ns > _LEAP_NS and (leapt_ns is None or stamp_ns <= leapt_ns):
+            self._leapt_ns = stamp_ns
+            return Timing.TOO_LATE
         source = _input_of(observation)
         if len(self._newest_of) > _MOST_INPUTS:
             self._newest_of.clear()

@@ -1,5 +1,7 @@
+import gzip
 import struct
 import tracemalloc
+import zlib
 from contextlib import suppress
 from types import SimpleNamespace
 
@@ -10,6 +12,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from swarm_tracker.errors import SwarmTrackerError
+from swarm_tracker.io.bags.salvage import zstd
 from swarm_tracker.io.messages.images import decode_color, decode_depth
 
 RED, GREEN, BLUE = 200, 100, 50
@@ -198,3 +201,67 @@ def test_any_damaged_file_is_decoded_or_refused(message, place, junk, lost):
 @pytest.mark.parametrize("white", [1023, 4095])
 def test_ten_or_twelve_bits_in_mono16_fill_the_range(white):
     assert (decode_color(raw(tiled([[white // 3]], np.uint16), "mono16")) == 85).all()
+
+
+@pytest.mark.parametrize(("glare", "count"), [(65535, 9), (20000, 9), (65535, 1000)])
+def test_glare_does_not_darken_an_infrared_image(glare, count):
+    pixels = np.full((48, 64), 341, np.uint16)
+    pixels.flat[:count] = glare
+    image = decode_color(raw(pixels, "mono16"))
+    assert (image[0, 0, 0], image[-1, -1, 0]) == (255, 85)
+
+
+@pytest.mark.parametrize("padding", [0, 4])
+@pytest.mark.parametrize(
+    ("encoding", "pair", "shape"),
+    [("nv12", [91, 175], (2, 3)), ("nv21", [175, 91], (2, 3)), ("nv24", [91, 175], (4, 6))],
+)
+def test_planar_yuv(encoding, pair, shape, padding):
+    message = raw(tiled([[123]]), encoding, padding)
+    pairs = np.tile(np.array(pair, np.uint8), shape)
+    message.data += raw(pairs, "", padding * shape[1] // 3).data
+    image = decode_color(message)
+    assert image.shape == (4, 6, 3)
+    assert np.abs(image.astype(int) - (BLUE, GREEN, RED)).max() <= 2
+    with pytest.raises(SwarmTrackerError, match="bytes do not make"):
+        decode_color(_cut(message, 30))
+
+
+def as_zstd(image, compress=zlib.compress):
+    name = image.encoding.encode()
+    header = struct.pack("<IIBII", image.height, image.width, 0, image.step, len(name))
+    return SimpleNamespace(format="zstd", data=header + name + compress(image.data))
+
+
+@pytest.mark.parametrize("compress", [zlib.compress, gzip.compress, zstd.compress])
+def test_the_zstd_transport(compress):
+    message = as_zstd(raw(COLORS["rgb8"], "rgb8", padding=2), compress)
+    np.testing.assert_array_equal(decode_color(message), COLORS["bgr8"])
+    assert (decode_depth(as_zstd(raw(tiled([[1250]], np.uint16), "16UC1"), compress)) == 1.25).all()
+    for size in range(30):
+        with pytest.raises(SwarmTrackerError):
+            decode_color(_cut(message, size))
+
+
+def test_zstd_unpacks_no_more_than_its_image():
+    image = raw(COLORS["bgr8"], "bgr8")
+    image.data += bytes(1 << 23)
+    _is_decoded_or_refused(as_zstd(image), 1 << 20)
+
+
+def test_rvl_depth():
+    # Two zeros and three others: +1000, -1 and +2; then one zero and no others. By hand, the
+    # nibbles are 2, 3, 8AF3 (2000), 1, 4, 1 and 0.
+    data = bytes(12) + struct.pack("<IIII", 3, 2, 0x238AF314, 0x10000000)
+    message = SimpleNamespace(format="16UC1; compressedDepth rvl", data=data)
+    np.testing.assert_allclose(decode_depth(message), [[0, 0, 1], [0.999, 1.001, 0]], atol=1e-6)
+    overrun = SimpleNamespace(format=message.format, data=data[:20] + b"\x77" * 8)
+    for broken in (overrun, _cut(message, 24), _cut(message, 15)):
+        with pytest.raises(SwarmTrackerError, match="corrupt"):
+            decode_depth(broken)
+
+
+def test_the_unit_of_depth_can_be_given():
+    assert (decode_depth(raw(tiled([[5000]], np.uint16), "16UC1"), 0.00025) == 1.25).all()
+    millimetres = raw(tiled([[1250.0]], np.float32), "32FC1")
+    np.testing.assert_allclose(decode_depth(millimetres, 0.001), 1.25, rtol=1e-6)

@@ -15,6 +15,7 @@ from rosbags.typesys import Stores
 from swarm_tracker.errors import SwarmTrackerError
 from swarm_tracker.io.bags.listing import Topic, contents
 from swarm_tracker.io.bags.message_types import defined_types, known_types
+from swarm_tracker.io.bags.realsense_viewer import Viewer
 from swarm_tracker.io.bags.salvage import Channel
 from swarm_tracker.io.bags.storage import Storage, open_storage, payload
 from swarm_tracker.io.messages.basics import SECOND_NS, Message, Role, Warn, ignore
@@ -52,6 +53,8 @@ class Bag:
         for channel in sorted({channel for each in self._storages for channel in each.counts}):
             before = self.topics[channel.topic].count if channel.topic in self.topics else 0
             self.topics[channel.topic] = Topic(channel.type, before + counts[channel])
+        self._viewer = Viewer(self.topics, self._read)
+        self.topics = self._viewer.topics
 
     def __enter__(self) -> "Bag":
         return self
@@ -65,6 +68,13 @@ class Bag:
 
     def read(self, topics: Collection[str]) -> Iterator[tuple[str, int, Any]]:
         """Topic, time of recording and message, in order. A corrupt message is skipped."""
+        for topic, log_ns, message in self._read(topics):
+            try:
+                yield topic, log_ns, self._viewer.mended(topic, message)
+            except SwarmTrackerError as error:
+                self._warn(f"corrupt:{topic}", f"{topic}: {error}")
+
+    def _read(self, topics: Collection[str]) -> Iterator[tuple[str, int, Any]]:
         streams = [storage.read(topics) for storage in self._storages]
         for channel, log_ns, data in heapq.merge(*streams, key=lambda record: record[1]):
             if (message := _parsed(channel, data)) is not None:
@@ -102,7 +112,11 @@ def _parsers(channel: Channel) -> list[Callable[[bytes], Any]]:
         with suppress(Exception):
             store = defined_types(channel.type, channel.definition)
             parse = store.deserialize_ros1 if channel.ros1 else store.deserialize_cdr
-            return [partial(parse, typename=channel.type)]
+            ways: list[Callable[[bytes], Any]] = [partial(parse, typename=channel.type)]
+            if channel.ros1 and channel.type == "sensor_msgs/msg/Image":
+                # RealSense Viewer appends the depth's unit, which its definition may leave out.
+                ways.append(lambda data: parse(data[:-4], channel.type))
+            return ways
     if channel.ros1 or channel.type not in known_types().types:
         raise SwarmTrackerError(
             f"the type of {channel.topic}, {channel.type}, has no usable definition in the bag; "

@@ -10,8 +10,10 @@ from swarm_tracker.errors import SwarmTrackerError
 from swarm_tracker.io.bags.listing import TopicSource, contents
 from swarm_tracker.io.config import Config
 from swarm_tracker.io.messages.basics import Role, frame_of
-from swarm_tracker.io.messages.images import decode_color, decode_depth
+from swarm_tracker.io.messages.calibration import REGISTERED
+from swarm_tracker.io.messages.images import decode_color, decode_depth, encoding_of
 from swarm_tracker.io.messages.tf_people import is_person
+from swarm_tracker.io.messages.transports import base_topic
 from swarm_tracker.io.settings import InputSettings
 
 NONE = "none"
@@ -42,7 +44,7 @@ _NAMES = {
     Role.SKELETON: "body|bodies|skeleton",
 }
 _INFRARED = "infra|(^|[/_])ir([/_]|$)"
-_REGISTERED = "aligned|registered|to_(color|rgb)"
+_STATIC = r"_static$|^/device_\d+/.*/tf/\d+$"  # the second is RealSense Viewer's
 _MEASUREMENTS = "16uc1|32fc1|64fc1|depth"
 _NEVER_INPUT = re.compile(
     r"truth|(^|[/_])gt([/_]|$)|mocap|vicon|optitrack|vrpn|qualisys|debug_image|dbg_image|index_map"
@@ -120,7 +122,7 @@ def choose_topics(
     if not set(roles.values()) - {Role.CAMERA_INFO} and not finder.has_tf_people(inputs):
         roles |= finder.last_resort(choice)
     for topic in finder.of(Role.TF):
-        roles[topic] = Role.TF_STATIC if topic.endswith("_static") else Role.TF
+        roles[topic] = Role.TF_STATIC if re.search(_STATIC, topic) else Role.TF
     return roles
 
 
@@ -175,7 +177,7 @@ class _Finder:
         topics = [topic for topic in self._images(but=color or "") if self._is_depth(topic)]
         if color and (frame := self._frame(color)) is not None:
             return self._best(Role.DEPTH, topics, lambda topic: self._frame(topic) == frame)
-        return self._best(Role.DEPTH, topics, lambda topic: re.search(_REGISTERED, topic))
+        return self._best(Role.DEPTH, topics, lambda topic: re.search(REGISTERED, topic))
 
     def info(self, role: Role, given: str, image: str | None) -> str | None:
         if given:
@@ -183,7 +185,7 @@ class _Finder:
         topics = self.of(role)
         if image is None:
             return self._best(role, topics, lambda topic: "depth" not in topic)
-        sibling = f"{_base(image).rpartition('/')[0]}/camera_info"
+        sibling = f"{base_topic(image).rpartition('/')[0]}/camera_info"
         if sibling in topics:
             return sibling
         frame = self._frame(image)
@@ -244,8 +246,8 @@ class _Finder:
         """One topic for each stream of images, except the stream of the topic `but`."""
         streams: dict[str, list[str]] = {}
         for topic in sorted(self.of(Role.COLOR), key=lambda t: (-self._source.topics[t].count, t)):
-            if _base(topic).lstrip("/") != _base(but).lstrip("/"):
-                streams.setdefault(_base(topic), []).append(topic)
+            if base_topic(topic).lstrip("/") != base_topic(but).lstrip("/"):
+                streams.setdefault(base_topic(topic), []).append(topic)
         # Recording every topic also keeps depth as JPEG and colour as compressedDepth, or empty.
         return sorted(next(filter(self._decodes, each), each[0]) for each in streams.values())
 
@@ -256,8 +258,7 @@ class _Finder:
         return False
 
     def _encoding(self, topic: str) -> str:
-        first = self._first(topic)
-        return str(getattr(first, "encoding", getattr(first, "format", ""))).lower()
+        return encoding_of(self._first(topic))
 
     def _is_depth(self, topic: str) -> bool:
         encoding, name = self._encoding(topic), topic.lower()
@@ -277,7 +278,3 @@ class _Finder:
         if topic not in self._firsts:
             self._firsts[topic] = next((each for *_, each in self._source.read([topic])), None)
         return self._firsts[topic]
-
-
-def _base(topic: str) -> str:
-    return re.sub("/compressed(Depth)?$", "", topic)

@@ -16,6 +16,8 @@ from swarm_tracker.io.settings import InputSettings
 from swarm_tracker.people.camera import Camera
 from swarm_tracker.people.transform import Transform
 
+REGISTERED = "(?<!un)(aligned|registered)|to_(color|rgb)"
+"""Found in the name of a depth topic that is registered to colour."""
 _REGISTERED_WIDTH_PX = 640
 _SHAPE_TOLERANCE = 0.02
 
@@ -75,17 +77,13 @@ def fitted_camera(
     if known is None:
         warn(
             "uncalibrated",
-            f"{topic} has no calibration, so a horizontal field of view of {field_of_view_deg:g} "
-            "degrees is assumed; give camera_info, --focal-px or inputs.field_of_view_deg",
+            f"{topic} has no calibration, so a field of view of {field_of_view_deg:g} degrees "
+            "along its long side is assumed; give camera_info, --focal-px or "
+            "inputs.field_of_view_deg",
         )
-        return Camera.from_field_of_view(width, height, field_of_view_deg)
+        known = Camera.from_field_of_view(max(width, height), 1, field_of_view_deg).fx
     if not isinstance(known, Calibration):
         return Camera.from_focal(width, height, known)
-    if known.camera.distortion and "image_rect" in topic:
-        warn(
-            "rectified",
-            f"{topic} is named as rectified, yet lens distortion is applied; set inputs.rectified",
-        )
     if not _same_shape(image, known.camera):
         warn(
             "calibration-size",
@@ -111,7 +109,7 @@ def aligned_depth(
             )
         return _resized(depth_m, camera)
     source = own.camera.resized(width, height)
-    if same_frame and np.abs(source.matrix - camera.resized(width, height).matrix).max() < 1.0:
+    if same_frame and same_view(camera, source) and source.distortion == camera.distortion:
         return _resized(depth_m, camera)
     pose = Transform() if same_frame else lookup(color.frame_id, frame_id, None)
     if pose is None:
@@ -120,6 +118,11 @@ def aligned_depth(
             "publish it on /tf_static, or use the aligned depth topic"
         )
     return _resized(_registered(depth_m, source, pose, camera), camera)
+
+
+def same_view(one: Camera, other: Camera) -> bool:
+    """Whether their matrices agree to within a pixel of `other`, whatever their sizes."""
+    return bool(np.abs(one.resized(other.width, other.height).matrix - other.matrix).max() < 1.0)
 
 
 def _same_shape(image: Image, camera: Camera) -> bool:
@@ -142,9 +145,10 @@ def _rays(camera: Camera) -> Array:
 
 
 @lru_cache(maxsize=2)
-def _ideal_pixels(camera: Camera) -> Array:
-    """(H, W, 2) float32: where each pixel would be with no distortion."""
-    return (_rays(camera) @ camera.matrix.T)[..., :2].astype(np.float32)
+def _ideal_pixels(camera: Camera) -> tuple[Array, Array]:
+    """(H, W) float32 columns and rows: where each pixel would be with no distortion."""
+    pixels = _rays(camera) @ camera.matrix.T
+    return pixels[..., 0].astype(np.float32), pixels[..., 1].astype(np.float32)
 
 
 def compile_registration() -> None:
@@ -165,4 +169,4 @@ def _registered(depth_m: Image, source: Camera, pose: Transform, camera: Camera)
     reproject(depth_m, _rays(source), projection, seen)
     if not small.distortion:
         return seen
-    return cv2.remap(seen, _ideal_pixels(small), np.empty(0), cv2.INTER_NEAREST)
+    return cv2.remap(seen, *_ideal_pixels(small), cv2.INTER_NEAREST)

@@ -2,6 +2,8 @@
 
 import struct
 import zlib
+from contextlib import suppress
+from dataclasses import replace
 from typing import Any
 
 import cv2
@@ -10,6 +12,7 @@ import numpy as np
 from swarm_tracker.arrays import Image
 from swarm_tracker.errors import SwarmTrackerError
 from swarm_tracker.io.messages.library_hooks import RawDecoder
+from swarm_tracker.io.messages.transports import ZstdImage, rvl_pixels, rvl_size
 
 MAX_SIDE_PX = 8192
 MAX_DEPTH_M = 65.535
@@ -39,6 +42,12 @@ _COLOR: dict[str, tuple[str, int, int | None]] = {
 _COLOR |= {"8uc1": _COLOR["mono8"], "8uc3": _COLOR["bgr8"], "8uc4": _COLOR["bgra8"]}
 _COLOR |= dict.fromkeys(("yuv422", "uyvy"), ("u1", 2, cv2.COLOR_YUV2BGR_UYVY))
 _COLOR |= dict.fromkeys(("yuv422_yuy2", "yuyv"), ("u1", 2, cv2.COLOR_YUV2BGR_YUY2))
+_PLANAR = {"nv12": cv2.COLOR_YUV2BGR_NV12, "nv21": cv2.COLOR_YUV2BGR_NV21, "nv24": None}
+# BT.601 with video levels, as OpenCV reads the other YUV encodings.
+_YUV_TO_BGR = np.array([[1.164, 2.018, 0.0], [1.164, -0.391, -0.813], [1.164, 0.0, 1.596]])
+_YUV_TO_BGR = np.column_stack([_YUV_TO_BGR, -_YUV_TO_BGR @ (16, 128, 128)])
+_WHITES = (1023, 4095, 16383)
+_GLARE = 0.02  # the share of a picture that may be brighter than white
 _DEPTH = {"16uc1": "u2", "mono16": "u2", "32fc1": "f4", "64fc1": "f8"}
 
 
@@ -55,8 +64,12 @@ def check_size(width: int, height: int) -> None:
 
 def decode_color(message: Any, decode_raw: RawDecoder | None = None) -> Image:
     """(H, W, 3) 8-bit BGR. It may share the message's memory: do not write to it."""
+    if packed := ZstdImage.of(message):
+        return decode_color(_unpacked(packed))
     if hasattr(message, "format"):
         return _compressed_color(message)
+    if message.encoding.lower() in _PLANAR:
+        return _planar_color(message)
     if (layout := _COLOR.get(message.encoding.lower())) is None:
         raise SwarmTrackerError(
             f"{message.encoding!r} is not a known colour encoding; publish bgr8, rgb8 or mono8"
@@ -79,20 +92,32 @@ def eight_bit(pixels: Image) -> Image:
     """An 8-bit or 16-bit picture in 8 bits."""
     if pixels.dtype == np.uint8:
         return pixels
-    # Many cameras put 10 or 12 bits in the 16, and such a picture would be black.
-    brightest = pixels.max()
-    white = next((level for level in (1023, 4095) if brightest <= level), 65535)
+    # Many cameras put 10, 12 or 14 bits in the 16, and such a picture would be black.
+    # In infrared, anything shiny is far brighter than the rest, or saturated.
+    sample = pixels[::3, ::3]
+    sample = sample[sample < 65000]
+    fitting = (w for w in _WHITES if np.count_nonzero(sample > w) < _GLARE * sample.size)
+    white = next(fitting, 65535)
     return cv2.convertScaleAbs(pixels, alpha=255 / white)
 
 
-def decode_depth(message: Any) -> Image:
-    """(H, W) float32 metres, 0 where unknown."""
+def decode_depth(message: Any, unit_m: float = 0.0) -> Image:
+    """(H, W) float32 metres, 0 where unknown. `unit_m` is in place of the encoding's own unit."""
+    if packed := ZstdImage.of(message):
+        message = _unpacked(packed)
     if hasattr(message, "format"):
-        return _compressed_depth(message)
+        return _metres(_compressed_depth(message), unit_m)
     encoding = message.encoding.lower()
     if encoding not in _DEPTH:
         raise _not_depth(message.encoding)
-    return _metres(_pixels(message, _DEPTH[encoding], 1)[..., 0])
+    return _metres(_pixels(message, _DEPTH[encoding], 1)[..., 0], unit_m)
+
+
+def encoding_of(message: Any) -> str:
+    """In lower case, an image's encoding, or the format that it is compressed in."""
+    with suppress(SwarmTrackerError):
+        message = ZstdImage.of(message) or message
+    return str(getattr(message, "encoding", getattr(message, "format", ""))).lower()
 
 
 def decode_file(data: Any, flags: int = ANY_COLOR) -> Image:
@@ -169,6 +194,31 @@ def _pixels(message: Any, kind: str, channels: int) -> Image:
     return np.require(view, kind, ["C", "A"])
 
 
+def _unpacked(packed: ZstdImage) -> ZstdImage:
+    check_size(packed.width, packed.height)
+    return replace(packed, data=packed.unpacked())
+
+
+def _planar_color(message: Any) -> Image:
+    """A plane of brightness, and then one of colour pairs: for each pixel, or for each four."""
+    width, height, step = int(message.width), int(message.height), int(message.step)
+    check_size(width, height)
+    conversion = _PLANAR[message.encoding.lower()]
+    rows = 3 * height if conversion is None else 3 * height // 2
+    # Drivers disagree on whether the step counts the second plane too.
+    step = step if width <= step <= len(message.data) // rows else width
+    if len(message.data) < rows * step or (conversion is not None and (width % 2 or height % 2)):
+        raise SwarmTrackerError(
+            f"{len(message.data)} bytes do not make a {width}x{height} {message.encoding} image; "
+            "check the camera's driver"
+        )
+    planes = np.frombuffer(message.data, np.uint8, rows * step).reshape(rows, step)
+    if conversion is not None:
+        return _converted(planes[:, :width], conversion)
+    pairs = planes[height:].reshape(height, step, 2)
+    return cv2.transform(np.dstack([planes[:height, :width], pairs[:, :width]]), _YUV_TO_BGR)
+
+
 def _converted(pixels: Image, conversion: int) -> Image:
     try:
         return cv2.cvtColor(pixels, conversion)
@@ -191,31 +241,34 @@ def _compressed_color(message: Any) -> Image:
 
 def _compressed_depth(message: Any) -> Image:
     data, name = memoryview(message.data), message.format.lower()
-    if "rvl" in name:
-        raise SwarmTrackerError("RVL depth is not supported; set compressedDepth's format to png")
     has_header = "compresseddepth" in name and data[:8] != _PNG_SIGNATURE
-    stored = decode_file(data[12:] if has_header else data, cv2.IMREAD_UNCHANGED)
+    if "rvl" in name:
+        check_size(*rvl_size(data[12:]))
+        stored = rvl_pixels(data[12:])
+    else:
+        stored = decode_file(data[12:] if has_header else data, cv2.IMREAD_UNCHANGED)
     if stored.dtype != np.uint16 or stored.ndim != 2:
         raise _not_depth(message.format)
     if not (has_header and name.startswith("32fc1")):
-        return _metres(stored)
+        return stored
     scale, offset = struct.unpack_from("<ff", data, 4)
     with np.errstate(all="ignore"):
         depth = np.float32(scale) / (stored.astype(np.float32) - np.float32(offset))
     depth[stored == 0] = 0.0
-    return _metres(depth)
+    return depth
 
 
-def _metres(depth: Image) -> Image:
-    if depth.dtype == np.uint16:
-        return np.multiply(depth, np.float32(0.001), dtype=np.float32)
+def _metres(depth: Image, unit_m: float) -> Image:
+    if depth.dtype == np.uint16 and unit_m <= 0.001:
+        return np.multiply(depth, np.float32(unit_m or 0.001), dtype=np.float32)
     with np.errstate(all="ignore"):
+        depth = depth * np.float32(unit_m) if unit_m else depth
         sample = depth[::8, ::8]
         sample = sample[np.isfinite(sample) & (sample > 0)]
         if np.count_nonzero(sample > _MILLIMETRES_ABOVE) > 0.95 * sample.size:
             raise SwarmTrackerError(
                 f"float depth of about {np.median(sample):.0f} looks like millimetres; "
-                "publish metres as 32FC1, or millimetres as 16UC1"
+                "publish metres as 32FC1, or set inputs.depth_unit_m to 0.001"
             )
         metres = depth.astype(np.float32)
     cv2.patchNaNs(metres, 0.0)

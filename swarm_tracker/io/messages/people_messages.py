@@ -8,13 +8,13 @@ import numpy as np
 from swarm_tracker.arrays import Array
 from swarm_tracker.io.drawing import person_geometry
 from swarm_tracker.io.messages.builders import Encoder, Types, angle_fields, bits_of
+from swarm_tracker.io.messages.optical_frames import OPTICAL_IN_LINK, SUFFIX
 from swarm_tracker.io.result import Result
 from swarm_tracker.io.settings import OutputSettings
 from swarm_tracker.people import state
 from swarm_tracker.people.person import Person
 from swarm_tracker.people.transform import Transform
 
-_GAZE = Transform(np.array([[0.0, 0.0, 1.0], [-1.0, 0.0, 0.0], [0.0, -1.0, 0.0]]))
 _SELLION = Transform(translation_m=state.SELLION_M)
 _UNKNOWN_VARIANCE = 1e6
 _ARROW, _SPHERE, _LINE_LIST, _POINTS, _TEXT = 0, 2, 5, 8, 9
@@ -62,13 +62,16 @@ class Outgoing(Encoder):
     def transforms(self, result: Result) -> list[Any]:
         """The `TransformStamped`s of `face_<id>`, `gaze_<id>` and `shoulders_<id>`."""
         header, snapshot, frames = self._header(result), result.snapshot, []
+        if (optical := result.camera_frame_id).endswith(SUFFIX):
+            link = self.header(snapshot.stamp_ns, optical.removesuffix(SUFFIX))
+            frames.append(self.transform(link, optical, OPTICAL_IN_LINK))
         for person in snapshot.people:
             name = self._id(person)
             if _has_face(person):
                 face = person_geometry.head_pose(person, snapshot.axes) @ _SELLION
                 frames.append(self.transform(header, f"face_{name}", face))
                 in_face = self.header(snapshot.stamp_ns, f"face_{name}")
-                frames.append(self.transform(in_face, f"gaze_{name}", _GAZE))
+                frames.append(self.transform(in_face, f"gaze_{name}", OPTICAL_IN_LINK))
             if person_geometry.has_position(person) and person.observed[state.SHOULDER_YAW]:
                 shoulders = person_geometry.shoulder_pose(person, snapshot.axes)
                 frames.append(self.transform(header, f"shoulders_{name}", shoulders))

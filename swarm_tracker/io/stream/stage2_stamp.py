@@ -4,16 +4,21 @@ import re
 from collections import Counter
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
+from functools import partial
 from typing import Any
 
+from swarm_tracker.arrays import Array
 from swarm_tracker.errors import SwarmTrackerError
 from swarm_tracker.io.config import Config
 from swarm_tracker.io.messages import basics
 from swarm_tracker.io.messages.basics import TIME_JUMP_NS, Message, Role, Warn, frame_of
-from swarm_tracker.io.messages.library_hooks import LibraryHooks, Lookup
+from swarm_tracker.io.messages.library_hooks import LibraryHooks
+from swarm_tracker.io.messages.optical_frames import OpticalFrames
 from swarm_tracker.io.messages.tf_buffer import TransformBuffer
 from swarm_tracker.io.messages.tf_people import TfEntry, TfPeople
+from swarm_tracker.io.stream.leaps import LeapGuard
 from swarm_tracker.io.stream.stage3_group import COLOR, DEPTH, Item, Sequencer, StampGroup
+from swarm_tracker.people.state import FIXED_AXES
 
 _Z_UP = re.compile(
     r"(.*/)?(map|odom|world|base_link|base_footprint|camera_(base|link)"
@@ -27,6 +32,7 @@ class Bundle:
 
     frame_id, fixed: the tracking frame, and whether its z is up.
     camera_frame_id: the camera's optical frame, or None while there is no camera.
+    up: which way that is in the tracking frame, if TF says.
     """
 
     group: StampGroup
@@ -34,6 +40,7 @@ class Bundle:
     frame_id: str
     fixed: bool
     camera_frame_id: str | None
+    up: Array | None
 
 
 class Intake:
@@ -44,7 +51,6 @@ class Intake:
     ) -> None:
         self._warn, self._hooks, self._counts = warn, hooks, counts
         self._buffer = TransformBuffer()
-        self.lookup: Lookup = hooks.lookup or self._buffer.lookup
         self._infos: dict[Role, Message] = {}
         self._image_frames: dict[str, str] = {}
         self._first_frame = ""
@@ -56,6 +62,10 @@ class Intake:
         self._config = config
         self._sequencer = Sequencer(config.inputs, self._hooks.make_pairer, self._warn)
         self._tf_people = TfPeople(config)
+        self._leaps = LeapGuard(self._refuse_leap)
+        lookup, axes = self._hooks.lookup or self._buffer.lookup, config.inputs.image_axes
+        self._frames = OpticalFrames(lookup, axes, config.tracking_frame, self._warn)
+        self.lookup = self._frames.lookup
 
     def add(self, message: Message) -> None:
         """Take one message."""
@@ -76,23 +86,29 @@ class Intake:
         elif role is Role.BOXES:
             # Some detectors stamp each box and not the array. Boxes are in the camera's frame.
             headers = (each.header for each in (data, *data.detections) if hasattr(each, "header"))
-            stamp_ns = self._stamp_ns(next(filter(None, map(basics.stamp_ns, headers)), 0), message)
-            self._sequencer.add(Item(message.topic, stamp_ns, "", message))
+            stamp_ns = next(filter(None, map(basics.stamp_ns, headers)), 0)
+            self._add_stamped(message.topic, stamp_ns, "", message)
         else:
             source = data.source if role is Role.DETECTIONS else ""
             self._add_item(f"{message.topic} {source}", data.header, message)
 
     def release(self, now_ns: int | None) -> Iterator[Bundle]:
         """The bundles that are complete at the arrival time `now_ns`; None is all."""
+        if now_ns is None:
+            self._leaps.finish()
         for group in self._sequencer.release(now_ns, self._awaits_transform):
             for name, item in sorted(group.items.items()):
                 self._first_frame = self._first_frame or item.frame_id
                 if name in (COLOR, DEPTH):
-                    self._image_frames[name] = item.frame_id
+                    optical = self._image_frames[name] = self._frames.optical(item.frame_id)
+                    group.items[name] = replace(item, frame_id=optical)
             camera_frame = self._camera_frame(group)
             frame_id = self._tracking_frame(camera_frame)
             fixed = self._is_z_up(frame_id, camera_frame)
-            yield Bundle(group, dict(self._infos), frame_id, fixed, camera_frame)
+            up = FIXED_AXES[:, 2] if fixed else None
+            if camera_frame and not fixed:
+                up = self._frames.up(frame_id, group.stamp_ns)
+            yield Bundle(group, dict(self._infos), frame_id, fixed, camera_frame, up)
 
     def _is_z_up(self, frame_id: str, camera_frame: str | None) -> bool:
         if not self._config.tracking_frame:
@@ -114,15 +130,31 @@ class Intake:
             if name in self._image_frames:
                 return self._image_frames[name]
         info = self._infos.get(Role.CAMERA_INFO) or self._infos.get(Role.DEPTH_INFO)
-        return frame_of(info.data.header) if info else None
+        return self._frames.optical(frame_of(info.data.header)) if info else None
 
     def _tracking_frame(self, camera_frame: str | None) -> str:
         chosen = self._config.tracking_frame.lstrip("/") or self._image_frames.get(COLOR)
         return chosen or camera_frame or self._first_frame or "camera"
 
     def _add_item(self, stream: str, header: Any, message: Message) -> None:
-        stamp_ns = self._stamp_ns(basics.stamp_ns(header), message)
-        self._sequencer.add(Item(stream, stamp_ns, frame_of(header), message))
+        self._add_stamped(stream, basics.stamp_ns(header), frame_of(header), message)
+
+    def _add_stamped(self, stream: str, stamp_ns: int, frame_id: str, message: Message) -> None:
+        def add() -> None:
+            self._sequencer.add(Item(stream, self._stamp_ns(stamp_ns, message), frame_id, message))
+
+        if stamp_ns:
+            self._leaps.admit(stream, stamp_ns, message, add)
+        else:
+            add()
+
+    def _refuse_leap(self, topic: str, ahead_s: float) -> None:
+        self._counts["rejected"] += 1
+        self._warn(
+            f"future:{topic}",
+            f"{topic}: a message stamped {ahead_s:.3g} s in the future is left out; check the "
+            "clock of its publisher",
+        )
 
     def _add_transform(self, entry: Any, message: Message) -> None:
         parent, child = frame_of(entry.header), entry.child_frame_id.lstrip("/")
@@ -135,12 +167,15 @@ class Intake:
         stamp_ns, static = basics.stamp_ns(entry.header), message.role is Role.TF_STATIC
         if not stamp_ns and not static:
             stamp_ns = self._stamp_ns(0, message)
-        self._buffer.add(parent, child, stamp_ns, pose, static)
         if static:
-            return
-        for seen in self._tf_people.add(
-            TfEntry(parent, child, stamp_ns, pose), self._buffer.lookup
-        ):
+            self._buffer.add(parent, child, stamp_ns, pose, static)
+        else:
+            add = partial(self._add_moving, TfEntry(parent, child, stamp_ns, pose), message)
+            self._leaps.admit(f"tf {child}", stamp_ns, message, add)
+
+    def _add_moving(self, entry: TfEntry, message: Message) -> None:
+        self._buffer.add(entry.parent, entry.child, entry.stamp_ns, entry.pose)
+        for seen in self._tf_people.add(entry, self._buffer.lookup):
             stream = f"tf {'face' if seen.face else 'skeleton'} {seen.id}"
             self._sequencer.add(
                 Item(stream, seen.stamp_ns, seen.frame_id, replace(message, data=seen))

@@ -9,10 +9,11 @@ from math import cos
 from swarm_tracker.arrays import Array, Image
 from swarm_tracker.errors import SwarmTrackerError
 from swarm_tracker.io.config import Config
-from swarm_tracker.io.messages import calibration, images
+from swarm_tracker.io.messages import images
 from swarm_tracker.io.messages.basics import SECOND_NS, Message, Role, Warn
 from swarm_tracker.io.messages.detections import Adapter
 from swarm_tracker.io.messages.library_hooks import LibraryHooks
+from swarm_tracker.io.stream.frames import FrameMaker
 from swarm_tracker.io.stream.stage1_queue import Inbox
 from swarm_tracker.io.stream.stage2_stamp import Bundle, Intake
 from swarm_tracker.io.stream.stage3_group import COLOR, DEPTH, Item
@@ -31,6 +32,7 @@ class Located:
     """An observation, with the names of its frames and whether the tracking frame's z is up.
 
     arrival_ns: when the first of its messages arrived.
+    up: which way that is in the tracking frame, if TF says.
     """
 
     observation: Observation
@@ -38,6 +40,7 @@ class Located:
     camera_frame_id: str = "camera"
     fixed: bool = False
     arrival_ns: int = 0
+    up: Array | None = None
 
 
 class Observer:
@@ -122,6 +125,7 @@ class Observer:
                     camera_frame_id,
                     bundle.fixed,
                     bundle.group.arrival_ns,
+                    bundle.up,
                 )
 
     def _observation(self, bundle: Bundle) -> Observation | None:
@@ -179,30 +183,16 @@ class Observer:
         color_item, depth_item = map(bundle.group.items.get, (COLOR, DEPTH))
         decode = partial(images.decode_color, decode_raw=self._hooks.decode_raw)
         color = self._decoded(color_item, decode)
-        depth_m = self._decoded(depth_item, images.decode_depth)
-        item, image = (color_item, color) if color_item else (depth_item, depth_m)
-        if item is None or image is None:
-            return None
-        own = self._calibration(bundle, Role.DEPTH_INFO)
-        known = self._calibration(bundle, Role.CAMERA_INFO)
-        known = known if color_item else own or known
-        camera = calibration.fitted_camera(
-            image, item.message.topic, self._focal_px or known, self._config.inputs, self._warn
-        )
-        if color_item and depth_item and depth_m is not None:
-            view = calibration.Calibration(camera, color_item.frame_id)
-            try:
-                depth_m = calibration.aligned_depth(
-                    depth_m, depth_item.frame_id, own, view, self._intake.lookup
-                )
-            except SwarmTrackerError as error:
-                self._warn("unregistered", f"{depth_item.message.topic}: {error}")
-                depth_m = None
-        return Frame(camera, color, depth_m)
+        unit_m = self._config.inputs.depth_unit_m
+        depth_m = self._decoded(depth_item, partial(images.decode_depth, unit_m=unit_m))
+        maker = self._frame_maker(bundle)
+        if color_item:
+            return None if color is None else maker.of_color(color_item, color, depth_item, depth_m)
+        return maker.of_depth(depth_item, depth_m) if depth_item and depth_m is not None else None
 
-    def _calibration(self, bundle: Bundle, role: Role) -> calibration.Calibration | None:
-        rectified = self._config.inputs.rectified and role is Role.CAMERA_INFO
-        return calibration.calibration_of(bundle.infos.get(role), rectified, self._warn)
+    def _frame_maker(self, bundle: Bundle) -> FrameMaker:
+        inputs, lookup = self._config.inputs, self._intake.lookup
+        return FrameMaker(inputs, bundle.infos, self._focal_px, lookup, self._warn)
 
     def _decoded(self, item: Item | None, decode: Callable[[object], Image]) -> Image | None:
         if item is None:
@@ -225,8 +215,10 @@ class Observer:
             stamp_ns, frame = self._last_frame
             camera = frame.camera
             depth_m = frame.depth_m if abs(item.stamp_ns - stamp_ns) < _FRESH_DEPTH_NS else None
-        elif flat and (known := self._calibration(bundle, Role.CAMERA_INFO)):
-            camera = known.camera
+        elif flat:
+            maker = self._frame_maker(bundle)
+            known = maker.calibration(Role.CAMERA_INFO, self._config.inputs.rectified)
+            camera = known.camera if known else None
         axes = state.FIXED_AXES if bundle.fixed else state.OPTICAL_AXES
         reject = partial(self._reject, item)
         return Adapter(self._config.inputs, pose, camera_pose, axes, reject, camera, depth_m)

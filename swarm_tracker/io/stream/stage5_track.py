@@ -8,8 +8,10 @@ from swarm_tracker.io.config import Config
 from swarm_tracker.io.messages.basics import SECOND_NS, Message, Warn, ignore
 from swarm_tracker.io.messages.calibration import compile_registration
 from swarm_tracker.io.messages.library_hooks import LibraryHooks
+from swarm_tracker.io.messages.transports import compile_rvl
 from swarm_tracker.io.result import Result
 from swarm_tracker.io.stream.stage4_decode import Located, Observer
+from swarm_tracker.io.stream.vetting import Vetting
 from swarm_tracker.people.observation import Observation
 from swarm_tracker.people.tracker import PeopleTracker
 from swarm_tracker.people.warm_up import compile_kernels
@@ -31,6 +33,7 @@ class Pipeline:
         self._idle_since_ns: int | None = None
         self._repeats = 0
         self._detectors = Detectors(config.detectors)
+        self._vetting = Vetting(config, warn)
         self.tracker = PeopleTracker(config, self._detectors)
 
     @property
@@ -45,10 +48,12 @@ class Pipeline:
         self.load_models()
         compile_kernels(self._config)
         compile_registration()
+        compile_rvl()
 
     def load_models(self) -> None:
         """Fetch and load the models of the detectors that are switched on."""
         self._detectors.load()
+        self._vetting.faces.load()
 
     def push(self, message: Message) -> None:
         """Queue a message. Nothing is decoded yet."""
@@ -75,7 +80,10 @@ class Pipeline:
     def track(self, located: Located) -> Result:
         """Track one observation that did not come as messages."""
         self._enter_frame(located)
-        snapshot = self.tracker.update(located.observation)
+        observation, upright, void = self._vetting.inward(located)
+        if void:
+            self.tracker.reset()
+        snapshot = self._vetting.outward(self.tracker.update(upright))
         behind_s = (snapshot.stamp_ns - located.observation.stamp_ns) / SECOND_NS
         if behind_s > self._config.tracks.late_s + 1e-6:
             self._warn(
@@ -89,7 +97,7 @@ class Pipeline:
             self._warn("frozen", "the inputs' stamps do not advance; set header.stamp in each")
         self._last = Result(
             snapshot,
-            located.observation,
+            observation,
             located.frame_id,
             located.camera_frame_id,
             is_new,
@@ -100,12 +108,14 @@ class Pipeline:
     def reset(self) -> None:
         """Forget everyone, and the inputs that were waiting."""
         self._observer.configure(self._config)
+        self._vetting.reset()
         self.tracker.reset()
 
     def reconfigure(self, config: Config) -> None:
         """Change the settings. Tracks are kept unless the tracking frame changes."""
         self._config, self._detectors.settings = config, config.detectors
         self._observer.configure(config)
+        self._vetting.configure(config)
         self._configure_tracker()
 
     def _expire(self, now_ns: int) -> Iterator[Result]:
@@ -128,6 +138,7 @@ class Pipeline:
             return
         if self._frame is not None:
             self._warn("frame", f"tracking starts again, now in the frame {located.frame_id!r}")
+            self._vetting.reset()
             self.tracker.reset()
         self._frame = frame
         if located.fixed and not self._config.tracking_frame:

@@ -1,14 +1,17 @@
 """Colour frames from a video, an image folder, a webcam or a bag; and video files."""
 
+import math
 import re
 import time
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
 from functools import partial
+from itertools import chain, pairwise
 from pathlib import Path
 
 import cv2
+import numpy as np
 
 from swarm_tracker.arrays import Image
 from swarm_tracker.errors import SwarmTrackerError
@@ -16,6 +19,7 @@ from swarm_tracker.io.atomic_write import staged
 from swarm_tracker.io.messages import images
 from swarm_tracker.io.messages.basics import SECOND_NS, Warn, ignore, stamp_ns
 from swarm_tracker.io.sources import Kind, kind_of, picture_files
+from swarm_tracker.io.video.display import display_of
 from swarm_tracker.quiet import quiet_codecs
 
 Frames = Iterator[tuple[int, Image]]
@@ -103,17 +107,30 @@ def _grabbed(capture: cv2.VideoCapture, source: str, kind: Kind) -> Iterator[Ima
 def _video(source: str, fps: float, count: int | None, warn: Warn) -> Frames:
     stamp, number, first_ms = -1, 0, None
     with _capture(source, Kind.VIDEO) as capture:
-        for number, image in enumerate(_grabbed(capture, source, Kind.VIDEO)):
-            shown_ms = capture.get(cv2.CAP_PROP_POS_MSEC)
+        if display := display_of(str(Path(source).absolute())):
+            capture.set(cv2.CAP_PROP_ORIENTATION_AUTO, 0)
+        timed = (
+            (capture.get(cv2.CAP_PROP_POS_MSEC), image)
+            for image in _grabbed(capture, source, Kind.VIDEO)
+        )
+        for number, (shown_ms, image) in enumerate(_without_leaps(timed)):
             first_ms = shown_ms if first_ms is None else first_ms
             shown_ns, steady_ns = round((shown_ms - first_ms) * 1e6), round(number / fps * 1e9)
             # Containers round times to milliseconds, and some give none for the last frames.
             if abs(shown_ns - steady_ns) <= 1e6:
                 shown_ns = steady_ns
             stamp = shown_ns if shown_ns > stamp else stamp + round(SECOND_NS / fps)
-            yield stamp, image
+            yield stamp, display.shown(image) if display else image
     if count and stamp / SECOND_NS < 0.9 * (count - 2) / fps:
         warn("cut-short", f"{source} ends after {number + 1} of its {count} frames; it is damaged")
+
+
+def _without_leaps(timed: Iterator[tuple[float, Image]]) -> Iterator[tuple[float, Image]]:
+    """A frame timed after the next one is put midway between its neighbours."""
+    before_ms = math.inf
+    for (shown_ms, image), (next_ms, _) in pairwise(chain(timed, [(math.inf, np.empty(0))])):
+        before_ms = (before_ms + next_ms) / 2 if before_ms < next_ms < shown_ms else shown_ms
+        yield before_ms, image
 
 
 def _webcam(source: str) -> Frames:

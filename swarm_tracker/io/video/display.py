@@ -1,0 +1,54 @@
+"""How a video file asks to be shown: the shape of its pixels, its turn and its mirroring."""
+
+from dataclasses import dataclass
+
+import cv2
+import numpy as np
+
+from swarm_tracker.arrays import Image
+from swarm_tracker.io.messages.images import check_size
+
+
+@dataclass(frozen=True)
+class Display:
+    """Steps from a stored frame to the picture, in their order.
+
+    stretch: a pixel's width over its height.
+    """
+
+    stretch: float = 1.0
+    transposed: bool = False
+    mirrored: bool = False
+    flipped: bool = False
+
+    def shown(self, image: Image) -> Image:
+        """A stored frame as a player shows it."""
+        height, width = image.shape[0], round(image.shape[1] * self.stretch)
+        if width != image.shape[1]:
+            check_size(width, height)
+            image = cv2.resize(image, (width, height), interpolation=cv2.INTER_CUBIC)
+        if self.transposed:
+            image = cv2.transpose(image)
+        if self.mirrored or self.flipped:
+            image = cv2.flip(image, int(self.mirrored) - 2 * (self.mirrored and self.flipped))
+        return image
+
+
+def display_of(path: str) -> Display | None:
+    """None if PyAV cannot read the file. OpenCV tells only a turn, and takes a mirror for one."""
+    import av
+
+    try:
+        with av.open(path, metadata_errors="ignore") as container:
+            stream = container.streams.video[0]
+            stretch = float(stream.sample_aspect_ratio or 1)
+            matrix = next(container.decode(stream)).side_data.get("DISPLAYMATRIX")
+            if matrix is None:
+                return Display(stretch)
+            # A stored pixel (x, y) is shown at (a x + c y, b x + d y).
+            a, b, _, c, d = np.frombuffer(bytes(matrix), np.int32)[:5].tolist()
+    except (av.FFmpegError, IndexError, StopIteration):
+        return None
+    if abs(b) > abs(a):
+        return Display(stretch, True, c < 0, b < 0)
+    return Display(stretch, False, a < 0, d < 0)
