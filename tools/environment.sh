@@ -97,11 +97,21 @@ check_workspace() {
 
 set_up_workspace() {
   local packages=("$root")
-  [[ $ros == wheels ]] && packages+=("$root"/tools/interfaces/*)
+  [[ $ros == wheels ]] && packages+=("$root"/tools/interfaces/{hri,tf2}_msgs)
   rm -rf "$workspace"
   mkdir -p "$workspace"
+  build "${packages[@]}"
+}
+
+check_detectors() { check_workspace; }
+
+set_up_detectors() {
+  build "$root"/tools/interfaces/{vision,yolo,zed}_msgs
+}
+
+build() {
   cd "$workspace"
-  colcon build --merge-install --symlink-install --base-paths "${packages[@]}" \
+  colcon build --merge-install --symlink-install --base-paths "$@" \
     --cmake-args -DBUILD_TESTING=OFF "-DPython3_EXECUTABLE=$venv/bin/python"
 }
 
@@ -159,6 +169,10 @@ enter_environment() {
   enter_python
   if [[ $ros != none ]]; then
     step workspace "the ROS workspace" "$workspace/done" "$(workspace_inputs)"
+    # These take as long again, so only a command that could meet them waits for them.
+    if [[ $ros == wheels && ${1-} =~ ^(test|exec|node|play|doctor)$ ]]; then
+      step detectors "other detectors' messages" "$workspace/detectors-done" "$(workspace_inputs)"
+    fi
     enter_workspace
   fi
   # The checkout comes first, so that edits and new files need no build.
@@ -170,5 +184,5 @@ enter_environment() {
 
 workspace_inputs() {
   cd "$root"
-  cat CMakeLists.txt package.xml msg/* tools/interfaces/*/{*.*,msg/*}
+  cat CMakeLists.txt package.xml msg/* tools/interfaces/*.cmake tools/interfaces/*/{*.*,msg/*}
 }
