@@ -1,7 +1,6 @@
 """Starts and ends rclpy for a command, so that Ctrl-C and SIGTERM always give a clean exit."""
 
 import re
-import signal
 import time
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
@@ -13,6 +12,7 @@ from rclpy.node import Node
 from rclpy.signals import SignalHandlerOptions
 
 from swarm_tracker.errors import SwarmTrackerError
+from swarm_tracker.ros.interrupts import until_interrupted
 
 _POLL_S = 0.1
 
@@ -34,16 +34,14 @@ def ros_session(argv: Sequence[str] = ()) -> Iterator[None]:
 
 def run_node(make_node: Callable[[], Node], argv: Sequence[str] = ()) -> int:
     """Spin a node until a signal comes, and return the exit status."""
-    with ros_session(argv):
+    with until_interrupted() as interrupt, ros_session(argv):
         node = make_node()
         executor = SingleThreadedExecutor()
         executor.add_node(node)
-        signals: list[int] = []
         # An exception thrown into rclpy's C code could surface as anything, so only take note.
-        for number in (signal.SIGINT, signal.SIGTERM):
-            signal.signal(number, lambda number, _: signals.append(number))
+        interrupt.raises = False
         try:
-            while not signals:
+            while not interrupt.came:
                 _spin_once(executor, node)
         finally:
             executor.shutdown()
