@@ -11,6 +11,7 @@ import numpy as np
 DETECTIONS = "swarm_tracker/msg/Detections"
 PEOPLE = "swarm_tracker/msg/People"
 IDS = "hri_msgs/msg/IdsList"
+FACE_BOX = "hri_msgs/msg/NormalizedRegionOfInterest2D"
 SKELETON_2D = "hri_msgs/msg/Skeleton2D"
 TF = "tf2_msgs/msg/TFMessage"
 IMAGE = "sensor_msgs/msg/Image"
@@ -30,7 +31,7 @@ def is_installed(name: str) -> bool:
     """Whether messages of this type can be sent and received here."""
     try:
         message_class(name)
-    except ImportError:
+    except (ImportError, AttributeError):  # an older release of a package may lack the type
         return False
     return True
 
@@ -41,9 +42,18 @@ def native(message: Any, kind: type) -> Any:
     for name, field_type in result.get_fields_and_field_types().items():
         # ROS 1 spells the matrices of CameraInfo in capitals.
         value = getattr(message, name, getattr(message, name.upper(), None))
+        if value is None and kind.__module__.startswith("vision_msgs"):
+            value = _before_galactic(message, name)
         if value is not None:
             setattr(result, name, _native_field(value, field_type, getattr(result, name)))
     return result
+
+
+def _before_galactic(message: Any, name: str) -> Any:
+    """vision_msgs had two levels fewer, and called a class `id`."""
+    if name in ("position", "hypothesis"):
+        return message
+    return getattr(message, {"class_id": "id", "id": "tracking_id"}.get(name, name), None)
 
 
 def _native_field(value: Any, field_type: str, default: Any) -> Any:

@@ -10,6 +10,7 @@ from swarm_tracker.io.messages.people_messages import Outgoing
 from swarm_tracker.io.result import Result
 from swarm_tracker.io.settings import OutputSettings
 from swarm_tracker.ros import interfaces
+from swarm_tracker.ros.face_views import FaceViews
 from swarm_tracker.ros.faces import FaceList
 from swarm_tracker.ros.inputs import TF_QOS
 from swarm_tracker.ros.interfaces import is_installed, message_class
@@ -34,12 +35,14 @@ class Outputs:
             if is_installed(kind)
         }
         self._faces: FaceList | None = None
+        self._views = FaceViews(node)
         self._listed_header: Any = None
         self.configure(settings)
 
     def configure(self, settings: OutputSettings) -> None:
         """Use `settings` from now on."""
         self._outgoing = Outgoing(message_class, settings)
+        self._id_prefix = settings.id_prefix
         self._tf = self._publishers.get("/tf") if settings.tf else None
         if settings.ros4hri and is_installed(interfaces.IDS):
             self._faces = self._faces or FaceList(self._node, self._warn)
@@ -52,6 +55,10 @@ class Outputs:
             self._publish_poses(result)
             if self._is_watched("~/markers"):
                 self._publishers["~/markers"].publish(self._outgoing.markers(result))
+        if self._faces and is_installed(interfaces.FACE_BOX):
+            people = {f"{self._id_prefix}_{each.id}": each for each in result.snapshot.people}
+            listed = self._outgoing.face_ids(result)
+            self._views.publish(result, {name: people[name] for name in listed})
         observation = result.observation
         if observation.frame and self._is_watched("~/debug_image"):
             picture = overlay.draw(observation.frame, result.snapshot, observation.camera_pose)
@@ -63,6 +70,7 @@ class Outputs:
         if self._faces and self._listed_header is not None:
             self._faces.publish(self._listed_header, [])
         self._listed_header = None
+        self._views.close()
 
     def adapt(self) -> None:
         """Follow changes among other nodes' publishers."""
