@@ -53,7 +53,7 @@ def run(args: argparse.Namespace) -> None:
     from swarm_tracker.ros.playback.playlist import Playlist
     from swarm_tracker.ros.session import ros_session
 
-    playlist = Playlist(recording, calibrated=options.focal_px is not None)
+    playlist = Playlist(recording, calibrated=options.focal_px is not None, warn=warn)
     with ros_session(["--ros-args", *args.ros_args]):
         player = Player(playlist, args.rate, args.clock, args.wait_for)
         topics = ", ".join(map(player.resolve_topic_name, playlist.topics))

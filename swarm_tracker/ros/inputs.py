@@ -2,51 +2,45 @@
 
 import re
 import time
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterator
 from functools import partial
 from typing import Any
 
 from rclpy.node import Node
 from rclpy.qos import DurabilityPolicy, QoSProfile
 
+from swarm_tracker.io.bags.topics import INPUT_TYPES, NONE
 from swarm_tracker.io.messages.basics import Message, Role
 from swarm_tracker.ros import interfaces
 from swarm_tracker.ros.interfaces import is_installed, message_class
 from swarm_tracker.ros.settings import NodeSettings
-from swarm_tracker.ros.subscription import IMAGE_TYPES, SensorSubscription
+from swarm_tracker.ros.subscription import SensorSubscription
 
 TF_QOS = {
     Role.TF: QoSProfile(depth=100),
     Role.TF_STATIC: QoSProfile(depth=100, durability=DurabilityPolicy.TRANSIENT_LOCAL),
 }
 BODIES_TOPIC = "/humans/bodies/tracked"
-_TYPES = {
-    Role.COLOR: IMAGE_TYPES,
-    Role.DEPTH: IMAGE_TYPES,
-    Role.CAMERA_INFO: (interfaces.CAMERA_INFO,),
-    Role.DEPTH_INFO: (interfaces.CAMERA_INFO,),
-    Role.HEAD_POSE: ("geometry_msgs/msg/PoseStamped",),
-    Role.SKELETON: ("visualization_msgs/msg/MarkerArray",),
-    Role.DETECTIONS: (interfaces.DETECTIONS,),
-}
+NAMED_INPUTS = [role for role in Role if role not in (*TF_QOS, Role.SKELETON_2D)]
 _CALIBRATIONS = (Role.CAMERA_INFO, Role.DEPTH_INFO)
 _DETECTIONS_DEPTH = 30
 _MAX_BODIES = 64
 
 
 class Inputs:
-    """Hands each message to `deliver`, on the executor's thread."""
+    """Hands each message to `deliver`, on the executor's thread.
+
+    An input that is remapped to `none` is off.
+    """
 
     def __init__(
         self, node: Node, settings: NodeSettings, deliver: Callable[[Message], None]
     ) -> None:
         self._node, self._settings, self._deliver = node, settings, deliver
-        self._since_s = dict.fromkeys(_TYPES, time.monotonic())
+        self._since_s = dict.fromkeys(NAMED_INPUTS, time.monotonic())
         self._heard_s: dict[Role, float] = {}
         self._sensors = {
-            role: self._sensor(role, role.value, types)
-            for role, types in _TYPES.items()
-            if is_installed(types[0])
+            role: self._sensor(role, role.value) for role in NAMED_INPUTS if self._is_on(role.value)
         }
         self._bodies: dict[str, SensorSubscription] = {}
         self._others = list(self._subscribe_to_robot())
@@ -74,6 +68,15 @@ class Inputs:
                     f"nothing on {sensor.topic} for {quiet_s:.0f} s; {_cure(sensor)}",
                 )
 
+    def strangers(self) -> Iterator[tuple[str, str]]:
+        """The topic, and a line of advice, of each default name that is in other use."""
+        for role, sensor in self._sensors.items():
+            if sensor.offered and not self._is_expected(role) and not _suits(sensor):
+                kind = min(sensor.offered)
+                fits = [other.value for other in NAMED_INPUTS if kind in INPUT_TYPES[other]]
+                advice = f"; to use it, set {fits[0]}:={sensor.topic}" if fits else ""
+                yield sensor.topic, f"{sensor.topic} carries {kind}, so it is left alone{advice}"
+
     def close(self) -> None:
         """Stop listening."""
         for sensor in (*self._sensors.values(), *self._bodies.values()):
@@ -83,17 +86,22 @@ class Inputs:
 
     def _is_expected(self, role: Role) -> bool:
         """Every input is optional. One is missed if it was remapped, advertised or heard before."""
+        sensor = self._sensors[role]
+        is_remapped = sensor.topic != self._node.resolve_topic_name(role.value, only_expand=True)
+        if sensor.offered and not _suits(sensor):
+            return is_remapped
         if role in self._heard_s:
             return role not in _CALIBRATIONS
-        sensor = self._sensors[role]
-        default = self._node.resolve_topic_name(role.value, only_expand=True)
-        return sensor.topic != default or bool(sensor.offered)
+        return is_remapped or bool(sensor.offered)
 
-    def _sensor(self, role: Role, name: str, types: Sequence[str]) -> SensorSubscription:
+    def _is_on(self, name: str) -> bool:
+        return self._node.resolve_topic_name(name).rpartition("/")[2] != NONE
+
+    def _sensor(self, role: Role, name: str) -> SensorSubscription:
         receive = partial(self._receive, role, self._node.resolve_topic_name(name))
-        depth = 5 if types is IMAGE_TYPES else _DETECTIONS_DEPTH
+        depth = 5 if role in (Role.COLOR, Role.DEPTH) else _DETECTIONS_DEPTH
         reliability = self._settings.reliability
-        return SensorSubscription(self._node, name, types, receive, reliability, depth)
+        return SensorSubscription(self._node, name, INPUT_TYPES[role], receive, reliability, depth)
 
     def _subscribe_to_robot(self) -> Iterator[Any]:
         subscribe = self._node.create_subscription
@@ -101,8 +109,9 @@ class Inputs:
             for role, qos in TF_QOS.items():
                 name = f"/{role.value}"
                 receive = partial(self._receive, role, self._node.resolve_topic_name(name))
-                yield subscribe(message_class(interfaces.TF), name, receive, qos)
-        if is_installed(interfaces.IDS):
+                if self._is_on(name):
+                    yield subscribe(message_class(interfaces.TF), name, receive, qos)
+        if is_installed(interfaces.IDS) and self._is_on(BODIES_TOPIC):
             yield subscribe(message_class(interfaces.IDS), BODIES_TOPIC, self._follow_bodies, 1)
 
     def _follow_bodies(self, message: Any) -> None:
@@ -111,16 +120,23 @@ class Inputs:
             self._bodies.pop(name).close()
         for name in ids - self._bodies.keys():
             topic = f"/humans/bodies/{name}/skeleton2d"
-            self._bodies[name] = self._sensor(Role.SKELETON_2D, topic, [interfaces.SKELETON_2D])
+            self._bodies[name] = self._sensor(Role.SKELETON_2D, topic)
+            self._bodies[name].listen(interfaces.SKELETON_2D)
 
     def _receive(self, role: Role, topic: str, data: Any) -> None:
         self._heard_s[role] = time.monotonic()
         self._deliver(Message(role, topic, data, self._node.get_clock().now().nanoseconds))
 
 
+def _suits(sensor: SensorSubscription) -> bool:
+    return not sensor.offered.isdisjoint(sensor.types)
+
+
 def _cure(sensor: SensorSubscription) -> str:
     if not sensor.offered:
         return "it has no publisher: check the name, and that its source runs"
-    if sensor.offered.isdisjoint(sensor.types):
+    if not _suits(sensor):
         return f"it carries {min(sensor.offered)}, and {' or '.join(sensor.types)} is needed"
+    if not any(map(is_installed, sensor.offered)):
+        return f"it carries {min(sensor.offered)}; install and source that package"
     return "it has a publisher: check that source, and the QoS in node.reliability"

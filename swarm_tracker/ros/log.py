@@ -1,4 +1,4 @@
-"""Warnings that repeat ever more rarely, so that a lasting fault cannot flood the log."""
+"""Keeps the log short: a lasting fault is repeated ever more rarely, and a notice not at all."""
 
 import re
 import threading
@@ -10,6 +10,8 @@ _FIRST_PAUSE_S = 10.0
 _LONGEST_PAUSE_S = 600.0
 _FORGET_S = 60.0
 _MAX_FAULTS = 32
+NOTICES = ("uncalibrated", "calibration:", "stranger:")
+"""How the keys start of what is worth knowing, but is no fault: tracking goes on as designed."""
 
 
 @dataclass
@@ -19,6 +21,31 @@ class _Fault:
     next_s: float
     pause_s: float = _FIRST_PAUSE_S
     unsaid: int = 0
+
+
+class Notices:
+    """A `Warn` that says each of the `NOTICES` once, and passes the rest to `faults`."""
+
+    def __init__(self, write: Callable[[str], object], faults: Callable[[str, str], None]) -> None:
+        self._write, self._faults = write, faults
+        self._said: set[tuple[str, str]] = set()
+        self._cause: dict[str, str] = {}
+        self._lock = threading.Lock()
+
+    def __call__(self, key: str, text: str) -> None:
+        if not key.startswith(NOTICES):
+            self._faults(key, text)
+            return
+        with self._lock:
+            if (key, text) in self._said and not self._cause:
+                return
+            # An empty CameraInfo waits for the line on what is assumed, so that they make one.
+            if key.startswith("calibration:") and key not in self._cause:
+                self._cause[key] = text
+                return
+            lines, self._cause = self._cause | {key: text}, {}
+            self._said.update(lines.items())
+            self._write(". ".join(lines.values()))
 
 
 class ThrottledLog:

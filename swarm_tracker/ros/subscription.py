@@ -7,14 +7,17 @@ from typing import Any
 from rclpy.node import Node
 from rclpy.qos import QoSProfile, ReliabilityPolicy
 
-from swarm_tracker.ros.interfaces import COMPRESSED_IMAGE, IMAGE, message_class
+from swarm_tracker.ros.interfaces import COMPRESSED_IMAGE, IMAGE, is_installed, message_class
 
 IMAGE_TYPES = (IMAGE, COMPRESSED_IMAGE)
 _HANDOVER_MESSAGES = 10
 
 
 class SensorSubscription:
-    """Listens with sensor-data QoS. Call `adapt` a few times a second.
+    """Listens while one of `types` is published. Call `adapt` a few times a second.
+
+    A subscription alone gives a topic its type, and rosbag2 refuses a topic that has two. So none
+    is made on a guess, nor kept for a publisher that has gone.
 
     A best-effort reader loses large images, nearly all of them when two are sent at once, and a
     reliable one hears nothing from a best-effort camera. So with `reliability="auto"` it turns
@@ -37,38 +40,49 @@ class SensorSubscription:
         self._callback, self._reliability, self._depth = callback, reliability, depth
         self.topic: str = node.resolve_topic_name(name)
         self.offered: set[str] = set()
-        self._type = types[-1] if "/compressed" in self.topic else types[0]
+        self._type = ""
         self._reliable = reliability == "reliable"
+        self._subscription: Any = None
         self._outgoing: Any = None
         self._delivered: deque[Any] = deque(maxlen=_HANDOVER_MESSAGES)
-        self._subscription = self._subscribe()
+        self._is_draining = False
 
     def adapt(self) -> None:
-        """Subscribe again if the publishers call for it."""
+        """Subscribe, subscribe again or stop, as the publishers call for."""
         publishers = self._node.get_publishers_info_by_topic(self.topic)
         self.offered = {each.topic_type for each in publishers}
-        usable = [kind for kind in self.types if kind in self.offered]
+        usable = [kind for kind in self.types if kind in self.offered and is_installed(kind)]
+        is_draining, self._is_draining = self._is_draining, False
         if not usable:
+            # The last messages of a publisher that has gone may still be queued.
+            if self.offered or not is_draining:
+                self.close()
             return
         reliable = self._reliable
         if self._reliability == "auto":
-            policies = {each.qos_profile.reliability for each in publishers}
+            policies = {p.qos_profile.reliability for p in publishers if p.topic_type in usable}
             reliable = policies == {ReliabilityPolicy.RELIABLE}
         if self._type not in usable:
-            self.close()
-            self._type, self._reliable = usable[0], reliable
-            self._subscription = self._subscribe()
+            self._reliable = reliable
+            self.listen(usable[0])
         elif reliable != self._reliable:
             # The old one listens until the new one has heard something, so nothing falls between.
             self._drop_outgoing()
             self._outgoing, self._reliable = self._subscription, reliable
             self._subscription = self._subscribe()
 
+    def listen(self, kind: str) -> None:
+        """Subscribe now, with a type that is known to be the topic's."""
+        self.close()
+        self._type = kind
+        self._subscription = self._subscribe()
+
     def close(self) -> None:
         """Stop listening."""
         self._drop_outgoing()
-        self._node.destroy_subscription(self._subscription)
-        self._subscription = None
+        if self._subscription is not None:
+            self._node.destroy_subscription(self._subscription)
+        self._type, self._subscription = "", None
 
     def _subscribe(self) -> Any:
         reliable = self._reliable
@@ -81,6 +95,7 @@ class SensorSubscription:
         )
 
     def _receive(self, message: Any, from_outgoing: bool) -> None:
+        self._is_draining = True
         if from_outgoing:
             self._delivered.append(message)
         else:

@@ -13,7 +13,7 @@ from swarm_tracker.io.stream.stage5_track import Pipeline
 from swarm_tracker.ros.health import Health
 from swarm_tracker.ros.inputs import Inputs
 from swarm_tracker.ros.libraries import Libraries
-from swarm_tracker.ros.log import ThrottledLog
+from swarm_tracker.ros.log import Notices, ThrottledLog
 from swarm_tracker.ros.outputs import Outputs
 from swarm_tracker.ros.settings import NodeConfig
 from swarm_tracker.ros.worker import Worker
@@ -27,7 +27,8 @@ class Tracking:
 
     def __init__(self, node: Node, config: NodeConfig) -> None:
         self._node, self._config = node, config
-        self._warn = ThrottledLog(lambda text: node.get_logger().warning(text))
+        self._faults = ThrottledLog(lambda text: node.get_logger().warning(text))
+        self._warn = Notices(lambda text: node.get_logger().warning(text), self._faults)
         self.libraries = Libraries()
         self._pipeline = Pipeline(config, self._warn, self.libraries.hooks)
         # OpenCV's thread pool costs a robot more CPU than it saves on images this small.
@@ -112,8 +113,10 @@ class Tracking:
         silences = dict(self._inputs.silences())
         for topic, text in silences.items():
             self._warn(f"silent:{topic}", text)
+        for topic, text in self._inputs.strangers():
+            self._warn(f"stranger:{topic}", text)
         self._report_unheard(self._inputs.unheard())
-        problems = self._warn.recent(_REPORT_PERIOD_S)
+        problems = self._faults.recent(_REPORT_PERIOD_S)
         self._health.report(self._pipeline.counts, list(silences), problems)
 
     def _report_unheard(self, topics: list[str]) -> None:

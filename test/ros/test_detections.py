@@ -18,6 +18,7 @@ from swarm_tracker.people.observation import Detection
 from swarm_tracker.ros.interfaces import IDS, is_installed, message_class
 
 needs_hri = pytest.mark.skipif(not is_installed(IDS), reason="hri_msgs is not installed")
+BOXES = "vision_msgs/msg/Detection2DArray"
 STATE = (0.2, -0.1, 1.5, 0.5, 0.1, -0.1, 0.3)
 # Shoulders 0.36 m apart, turned by 30 degrees towards the image's right.
 JOINTS = {
@@ -100,6 +101,73 @@ def test_an_azure_kinect_skeleton_gives_head_and_shoulders(tracker):
 
     tracker.feed_for(skeleton, 10)
     assert only(tracker).state[[0, 1, 2, 6]] == pytest.approx([0, 0, 2, math.pi / 6], abs=0.02)
+
+
+@pytest.mark.skipif(not is_installed("zed_msgs/msg/Object"), reason="zed_msgs is not installed")
+def test_a_zed_skeleton_gives_head_and_shoulders(tracker):
+    def skeleton(ms):
+        places = {26: JOINTS["head"], 5: JOINTS["left_shoulder"], 12: JOINTS["right_shoulder"]}
+        joints = [
+            ENCODER.make("zed_msgs/Keypoint3D", kp=np.array(places.get(n, (0, 0, 0)), np.float32))
+            for n in range(70)
+        ]
+        body = ENCODER.make(
+            "zed_msgs/Object",
+            confidence=90.0,
+            skeleton_available=True,
+            body_format=1,
+            skeleton_3d=ENCODER.make("zed_msgs/Skeleton3D", keypoints=joints),
+        )
+        header = ENCODER.header(at(ms), OPTICAL)
+        data = ENCODER.make("zed_msgs/ObjectsStamped", header=header, objects=[body])
+        return Message(Role.SKELETON, "/skeleton", data, at(ms))
+
+    tracker.feed_for(skeleton, 10)
+    assert only(tracker).state[[0, 1, 2, 6]] == pytest.approx([0, 0, 2, math.pi / 6], abs=0.02)
+
+
+@pytest.mark.skipif(not is_installed("yolo_msgs/msg/Mask"), reason="yolo_msgs is not installed")
+def test_yolo_key_points_give_a_person(tracker):
+    def found(ms):
+        make, places = ENCODER.make, {1: (32.0, 19.0), 6: (41.0, 30.0), 7: (23.0, 30.0)}
+        points = [
+            make("yolo_msgs/KeyPoint2D", id=n, point=make("yolo_msgs/Point2D", x=x, y=y), score=0.9)
+            for n, (x, y) in places.items()
+        ]
+        person = make(
+            "yolo_msgs/Detection",
+            class_name="person",
+            score=0.9,
+            bbox=make("yolo_msgs/BoundingBox2D", size=make("yolo_msgs/Vector2", x=30.0, y=40.0)),
+            keypoints=make("yolo_msgs/KeyPoint2DArray", data=points),
+        )
+        header = ENCODER.header(at(ms), OPTICAL)
+        data = make("yolo_msgs/DetectionArray", header=header, detections=[person])
+        return [inputs.info(), Message(Role.BOXES, "/boxes", data, at(ms))]
+
+    tracker.feed(found, until=lambda: tracker.people)
+    # 0.36 m spans 18 px, at a focal length of 50 px.
+    assert only(tracker).state[2] == pytest.approx(1.0, abs=0.1)
+
+
+@pytest.mark.skipif(not is_installed(BOXES), reason="vision_msgs is not installed")
+def test_another_detector_keeps_the_name_detections_to_itself(tracker, probe):
+    topic, seen = f"{tracker.namespace}/detections", set()
+
+    def types():
+        return dict(probe.get_topic_names_and_types()).get(topic, [])
+
+    def is_noticed():
+        seen.update(types())
+        return f"set boxes:={topic}" in tracker.log
+
+    tracker.feed_for(steady, 2)
+    tracker.unplug()
+    tracker.wait(lambda: not types())
+    publisher = probe.create_publisher(message_class(BOXES), topic, 1)
+    tracker.wait(is_noticed)
+    probe.destroy_publisher(publisher)
+    assert seen == {BOXES}
 
 
 def test_a_skeleton_on_tf_gives_head_and_shoulders(tracker):

@@ -14,7 +14,7 @@ from sensor_msgs.msg import Image
 
 from swarm_tracker.evaluation.scene import Simulation
 from swarm_tracker.io.messages.basics import Message, Role, stamp_ns
-from swarm_tracker.ros.interfaces import native
+from swarm_tracker.ros.interfaces import message_class, native
 from swarm_tracker.ros.playback.demo import snapshot_of
 
 
@@ -61,7 +61,8 @@ def still():
 
 @pytest.fixture(scope="module")
 def node(probe):
-    with running(probe, {"node.silence_s": 0.5}, ["skeleton:=/misspelt"]) as tracker:
+    remappings = ["skeleton:=/misspelt", "head_pose:=none"]
+    with running(probe, {"node.silence_s": 0.5}, remappings) as tracker:
         yield tracker
 
 
@@ -86,6 +87,32 @@ def test_a_camera_with_no_calibration_is_tracked_with_a_warning(tracker, still):
     zeros = edited(inputs.info(), k=np.zeros(9), p=np.zeros(12))
     tracker.feed(lambda ms: [zeros, still.color(ms)], until=lambda: "zeros" in tracker.log)
     tracks(tracker, still.color, still)
+
+
+def test_an_uncalibrated_camera_is_no_lasting_warning(tracker, still):
+    zeros = edited(inputs.info(), k=np.zeros(9), p=np.zeros(12))
+    tracker.feed(lambda ms: [zeros, still.color(ms)], until=lambda: "zeros" in tracker.child.output)
+    said, reports = tracker.child.output.count("calibrat"), []
+
+    def has_reported_twice():
+        reports.append(tracker.latest_problems)
+        return len(tracker.statuses()) > before + 1
+
+    before = len(tracker.statuses())
+    tracker.feed(lambda ms: [zeros, still.color(ms)], until=has_reported_twice)
+    assert "calibrat" not in "".join(reports)
+    assert tracker.child.output.count("calibrat") == said
+
+
+def test_an_input_that_is_remapped_to_none_is_off(tracker, still, probe):
+    kind = message_class("geometry_msgs/msg/PoseStamped")
+    topics = [f"{tracker.namespace}/{name}" for name in ("none", "head_pose")]
+    publishers = [probe.create_publisher(kind, topic, 1) for topic in topics]
+    tracks(tracker, still.rgb, still)
+    assert "/none" not in tracker.report()[1]["silent_inputs"]
+    assert not any(map(probe.count_subscribers, topics))
+    for publisher in publishers:
+        probe.destroy_publisher(publisher)
 
 
 def test_a_misspelt_topic_is_named_and_tracking_goes_on(tracker, still):

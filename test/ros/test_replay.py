@@ -1,17 +1,22 @@
 """The node and `track` give the same estimates, and the demo works end to end."""
 
+from types import SimpleNamespace
+
+import input_messages as inputs
 import live
 import numpy as np
 import pytest
-from live_tracker import STEADY, running
+from live_tracker import NO_IMAGES, STEADY, running
 
 from swarm_tracker.cli.main import main
 from swarm_tracker.evaluation.scene import Simulation
 from swarm_tracker.evaluation.scene.recording import record
 from swarm_tracker.io.config import Config
+from swarm_tracker.io.messages.basics import Message, Role
 from swarm_tracker.io.replay import Recording
 from swarm_tracker.io.tables import PoseTable, read_poses
 from swarm_tracker.io.video.streams import open_frames
+from swarm_tracker.ros.interfaces import native
 from swarm_tracker.ros.playback.demo import snapshot_of
 from swarm_tracker.ros.playback.processes import Child, ros_arguments
 
@@ -47,6 +52,31 @@ def test_live_estimates_equal_those_of_replay_at_any_speed(probe, bag, replayed,
     assert table.ids.tolist() == replayed.ids.tolist()
     np.testing.assert_allclose(table.values, replayed.values, atol=1e-6)
     np.testing.assert_allclose(table.covariance, replayed.covariance, atol=1e-6)
+
+
+def test_play_publishes_a_bags_boxes_and_the_node_answers_them(probe, tmp_path):
+    pytest.importorskip("vision_msgs")
+
+    def boxes(ms):
+        header = inputs.ENCODER.header(inputs.at(ms), inputs.OPTICAL)
+        data = inputs.ENCODER.make("vision_msgs/Detection2DArray", header=header)
+        return Message(Role.BOXES, "/person_boxes", data, inputs.at(ms))
+
+    # Only the boxes carry the later stamps.
+    messages = [inputs.info(), inputs.color(0), *map(boxes, range(0, 600, 100))]
+    bag = inputs.write_bag(tmp_path / "street", messages)
+    with running(probe, NO_IMAGES) as tracker:
+        place = ros_arguments({}, [f"__ns:={tracker.namespace}"])
+        with Child("play", str(bag), "--loop", *place):
+            tracker.wait(lambda: tracker.answered_ns == inputs.at(400))
+
+
+def test_boxes_of_ros_1_are_played_in_their_place():
+    kind = pytest.importorskip("vision_msgs.msg").Detection2D
+    box = SimpleNamespace(center=SimpleNamespace(x=20, y=25, theta=0), size_x=10, size_y=30)
+    played = native(SimpleNamespace(results=[SimpleNamespace(id=3, score=0.5)], bbox=box), kind)
+    assert (played.bbox.center.position.x, played.bbox.size_y) == (20, 30)
+    assert (played.results[0].hypothesis.class_id, played.results[0].hypothesis.score) == ("3", 0.5)
 
 
 def test_the_demo_tracks_the_sample_clip_through_dds(tmp_path):

@@ -37,7 +37,7 @@ def running(probe, parameters, remappings=(), env=None):
         tracker = Tracker(probe, child, namespace)
         tracker.wait(lambda: probe.count_publishers(f"{tracker.name}/transition_event"))
         if parameters.get("node.autostart", True):
-            tracker.wait(lambda: probe.count_subscribers(f"{namespace}/detections"))
+            tracker.wait(lambda: "active with" in child.output)
         try:
             yield tracker
         finally:
@@ -110,13 +110,13 @@ class Tracker:
         """The next diagnostic status, and its values."""
         self._reports.clear()
         # The first may have been on its way already.
-        self.wait(lambda: len(self._statuses()) > 1)
-        status = self._statuses()[-1]
+        self.wait(lambda: len(self.statuses()) > 1)
+        status = self.statuses()[-1]
         return status, {each.key: each.value for each in status.values}
 
     @property
     def latest_problems(self):
-        return "".join(status.message for status in self._statuses()[-1:])
+        return "".join(status.message for status in self.statuses()[-1:])
 
     def set(self, **values):
         """Change parameters; `a__b` names `a.b`."""
@@ -144,7 +144,7 @@ class Tracker:
         while self._publishers:
             self.probe.destroy_publisher(self._publishers.popitem()[1])
 
-    def _statuses(self):
+    def statuses(self):
         return [s for m in self._reports for s in m.status if s.hardware_id == self.name]
 
     def _runs(self):

@@ -74,7 +74,7 @@ class _Recorder(ScriptNode):
         )
 
     def sees_node(self) -> bool:
-        return bool(self.count_subscribers("/image"))
+        return bool(self.count_publishers(_PEOPLE_TOPIC))
 
     def is_level(self) -> bool:
         return self._answered_ns[-1:] == self._drawn_ns[-1:]

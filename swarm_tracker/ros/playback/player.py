@@ -15,7 +15,7 @@ from swarm_tracker.ros.playback.playlist import Playlist
 from swarm_tracker.ros.session import ScriptNode
 
 _DISCOVERY_S = 10.0
-_SETTLE_S = 0.7
+_MATCH_S, _SETTLE_S = 3.0, 0.3
 _ANSWER_S = 10.0
 # The node may hold its first frame until it has seen the second.
 _FIRST_ANSWER_S = 1.0
@@ -51,7 +51,8 @@ class Player(ScriptNode):
         found = self.until(lambda: any(o.get_subscription_count() for o in outlets), _DISCOVERY_S)
         if self._wait_for:
             self._listen(self.resolve_topic_name(self._wait_for))
-        # The other topics match a little later, and the node fits its subscriptions to ours.
+        # The node subscribes to each topic only once it has seen ours.
+        self.until(lambda: all(o.get_subscription_count() for o in outlets), _MATCH_S * found)
         self.until(lambda: False, _SETTLE_S)
         return found
 

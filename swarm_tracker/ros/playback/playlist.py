@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from dataclasses import replace
 
 from swarm_tracker.errors import SwarmTrackerError
-from swarm_tracker.io.messages.basics import SECOND_NS, Message, Role
+from swarm_tracker.io.messages.basics import SECOND_NS, Message, Role, Warn
 from swarm_tracker.io.messages.builders import Encoder
 from swarm_tracker.io.replay import Recording
 from swarm_tracker.io.sources import Kind
@@ -25,7 +25,7 @@ class Playlist:
     topics: the role and type of each topic.
     """
 
-    def __init__(self, recording: Recording, calibrated: bool) -> None:
+    def __init__(self, recording: Recording, calibrated: bool, warn: Warn) -> None:
         self._recording, self._encoder = recording, Encoder(message_class)
         self._next_ns: int | None = None
         self.topics = dict(self._bag_topics()) if recording.kind is Kind.BAG else {}
@@ -35,11 +35,14 @@ class Playlist:
             self.topics[Role.COLOR.value] = Role.COLOR, interfaces.IMAGE
             if calibrated:
                 self.topics[Role.CAMERA_INFO.value] = Role.CAMERA_INFO, interfaces.CAMERA_INFO
-        for topic, (_, kind) in self.topics.items():
-            if not is_installed(kind):
-                raise SwarmTrackerError(
-                    f"{topic} needs {kind}, which is not installed; build and source its package"
-                )
+        for topic, (role, kind) in list(self.topics.items()):
+            if is_installed(kind):
+                continue
+            lack = f"{topic} needs {kind}, which is not installed"
+            if role not in (Role.BOXES, Role.SKELETON) or len(self.topics) == 1:
+                raise SwarmTrackerError(f"{lack}; build and source its package")
+            warn(f"type:{topic}", f"{lack}, so it is left out; build and source its package")
+            del self.topics[topic]
 
     def __iter__(self) -> Iterator[Message]:
         return self._from_bag() if self._recording.kind is Kind.BAG else self._from_observations()
@@ -59,6 +62,8 @@ class Playlist:
         bodies = [t.split("/")[-2] for t, role in roles.items() if role is Role.SKELETON_2D]
         for message in self._recording.messages():
             name = _name(message.role, message.topic)
+            if name not in self.topics:
+                continue
             data = native(message.data, message_class(self.topics[name][1]))
             if message.role is Role.SKELETON_2D:
                 ids = message_class(interfaces.IDS)(header=data.header, ids=bodies)
