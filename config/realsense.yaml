@@ -1,5 +1,4 @@
 # Intel RealSense D400, with depth aligned to colour:
-#   ros2 launch realsense2_camera rs_launch.py align_depth.enable:=true enable_sync:=true
 #   ros2 launch swarm_tracker hri.launch.py sensor:=realsense
 # Every other parameter is in hri.yaml.
 /**:

@@ -1,5 +1,4 @@
 # A USB webcam, through a driver that publishes /image_raw and /camera_info:
-#   ros2 run usb_cam usb_cam_node_exe
 #   ros2 launch swarm_tracker hri.launch.py sensor:=webcam
 # Every other parameter is in hri.yaml.
 /**:

@@ -3,10 +3,13 @@
 from pathlib import Path
 
 from ament_index_python.packages import get_package_share_directory
-from launch.actions import DeclareLaunchArgument, OpaqueFunction, Shutdown
+from launch.actions import DeclareLaunchArgument, LogInfo, OpaqueFunction, Shutdown
+from launch.logging import launch_config
 from launch_ros.actions import Node
 
 from launch import LaunchDescription
+from swarm_tracker.ros.presets import PRESETS, Preset
+from swarm_tracker.ros.rviz import fitted_layout
 
 PACKAGE = "swarm_tracker"
 CONFIG = Path(get_package_share_directory(PACKAGE)) / "config"
@@ -16,28 +19,22 @@ TOPICS = {
     "camera_info": "Calibration of the colour images",
     "depth_camera_info": "Calibration of depth that is not registered to colour",
     "head_pose": "Head poses of another detector: PoseStamped",
-    "skeleton": "Azure Kinect skeletons: MarkerArray",
+    "skeleton": "Skeletons: Azure Kinect's MarkerArray, or ZED's ObjectsStamped",
     "detections": "swarm_tracker/Detections",
+    "boxes": "A person detector's boxes: Detection2DArray, or yolo_ros's DetectionArray",
+    "bodies": "ROS4HRI's list of bodies, whose 2-D skeletons are read",
 }
-# The topics of each camera's driver, to go with the parameter file of the same name.
+INPUT_NAMES = {"bodies": "/humans/bodies/tracked"}
 SENSORS = {
-    "realsense": {
-        "image": "/camera/camera/color/image_raw",
-        "depth": "/camera/camera/aligned_depth_to_color/image_raw",
-        "camera_info": "/camera/camera/color/camera_info",
-    },
-    "azure_kinect": {
-        "image": "/rgb/image_raw",
-        "depth": "/depth_to_rgb/image_raw",
-        "camera_info": "/rgb/camera_info",
-        "skeleton": "/body_tracking_data",
-    },
-    "webcam": {"image": "/image_raw", "camera_info": "/camera_info"},
-    "detections": {},
+    "realsense": "Intel RealSense D400",
+    "azure_kinect": "Azure Kinect",
+    "zed": "Stereolabs ZED",
+    "oak_d": "Luxonis OAK-D",
+    "orbbec": "Orbbec Gemini, Femto or Astra 2",
+    "webcam": "a USB webcam",
+    "detections": "no camera",
 }
-CAMERA_FRAMES = {"realsense": "camera_link", "azure_kinect": "camera_base"}
 FLAGS = {
-    "use_sim_time": "Follow /clock",
     "rviz": "Open RViz on the markers and the debug image",
     "demo": "Play the sample clip in a loop",
 }
@@ -52,9 +49,10 @@ def generate_launch_description():
                 choices=["none", *SENSORS],
                 description="Ready topics and parameters, which other arguments override",
             ),
-            *(_optional(name, description) for name, description in TOPICS.items()),
+            *(_optional(name, f"{text}; none switches it off") for name, text in TOPICS.items()),
             _optional("filter", "The estimator; empty leaves it to the parameter file"),
             _optional("tracking_frame", "A fixed, z-up frame such as odom"),
+            _optional("use_sim_time", "true follows /clock; empty leaves it to the parameter file"),
             _optional("params_file", "A parameter file, such as a copy of config/hri.yaml"),
             _optional("namespace", "The namespace of the node and of its relative topics"),
             *(
@@ -77,42 +75,54 @@ def _optional(name, description):
 
 def _nodes(context):
     given = context.launch_configurations
-    flags = {name: given[name].lower() == "true" for name in FLAGS}
-    topics = SENSORS.get(given["sensor"], {}) | {
-        name: given[name] for name in TOPICS if given[name]
-    }
+    is_set = {name: given[name].lower() == "true" for name in (*FLAGS, "use_sim_time")}
+    preset = PRESETS.get(given["sensor"], Preset())
+    topics = preset.topics | {name: given[name] for name in TOPICS if given[name]}
+    remappings = [(INPUT_NAMES.get(name, name), topic) for name, topic in topics.items()]
     shared = {"package": PACKAGE, "namespace": given["namespace"] or None, "output": "screen"}
-    clock = {"use_sim_time": flags["use_sim_time"]}
-    chosen = {name: given[name] for name in ("filter", "tracking_frame") if given[name]}
-    nodes = [
+    # As ROS parameters these would lose to a file that is keyed by the node's name.
+    chosen = ("filter", "tracking_frame", "use_sim_time")
+    actions = [
         Node(
             executable="tracker_node",
             name=PACKAGE,
-            parameters=[*_parameter_files(given), clock | chosen],
-            remappings=list(topics.items()),
+            arguments=[f"--set={name}={given[name]}" for name in chosen if given[name]],
+            parameters=_parameter_files(given),
+            remappings=remappings,
             on_exit=Shutdown(),
             **shared,
         )
     ]
-    if flags["demo"]:
-        arguments = ["play", "--sample", "--loop", *["--clock"] * flags["use_sim_time"]]
-        remappings = list(topics.items())
-        nodes.append(
-            Node(executable="swarm-tracker", arguments=arguments, remappings=remappings, **shared)
+    if is_set["demo"]:
+        arguments = ["play", "--sample", "--loop", *["--clock"] * is_set["use_sim_time"]]
+        used = [(name, topic) for name, topic in remappings if topic != "none"]
+        actions.append(
+            Node(executable="swarm-tracker", arguments=arguments, remappings=used, **shared)
         )
-    if flags["rviz"]:
-        frame = given["tracking_frame"] or CAMERA_FRAMES.get(given["sensor"], "camera")
-        arguments = ["-d", str(CONFIG / "hri.rviz"), "-f", frame]
+    elif preset.driver:
+        hint = f"For {SENSORS[given['sensor']]}, start the driver like this: {preset.driver}"
+        actions.insert(0, LogInfo(msg=hint))
+    if is_set["rviz"]:
+        layout = _rviz_layout(Preset() if is_set["demo"] else preset, given["tracking_frame"])
+        clock = {"use_sim_time": is_set["use_sim_time"]}
         shared["package"] = "rviz2"
-        nodes.append(Node(executable="rviz2", arguments=arguments, parameters=[clock], **shared))
-    return nodes
+        actions.append(
+            Node(executable="rviz2", arguments=["-d", layout], parameters=[clock], **shared)
+        )
+    return actions
 
 
 def _parameter_files(given):
-    files = [CONFIG / f"{given['sensor']}.yaml"] if given["sensor"] in SENSORS else []
+    files = list(CONFIG.glob(f"{given['sensor']}.yaml"))
     if given["params_file"]:
         files.append(Path(given["params_file"]).expanduser())
         # launch_ros would only warn, and start the node with its defaults.
         if not files[-1].is_file():
             raise RuntimeError(f"params_file {files[-1]} does not exist; check the path")
     return [str(file) for file in files]
+
+
+def _rviz_layout(camera, tracking_frame):
+    path = Path(launch_config.log_dir) / "hri.rviz"
+    path.write_text(fitted_layout((CONFIG / path.name).read_text(), camera, tracking_frame))
+    return str(path)

@@ -2,9 +2,18 @@
 
 import argparse
 
+from swarm_tracker.ros.interrupts import until_interrupted
+
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     """Declare the command's arguments."""
+    parser.add_argument(
+        "--set",
+        action="append",
+        default=[],
+        metavar="NAME=VALUE",
+        help="a parameter that wins over every parameter file, which ROS's -p does not always do",
+    )
     add_ros_arguments(parser, "-r image:=/camera/image_raw -p filter:=tpso")
 
 
@@ -17,8 +26,10 @@ def add_ros_arguments(parser: argparse.ArgumentParser, example: str) -> None:
 
 def run(args: argparse.Namespace) -> int:
     """Run the node until it is interrupted."""
-    # Imported here, so that --help works with no ROS.
-    from swarm_tracker.ros.node import TrackerNode
-    from swarm_tracker.ros.session import run_node
+    with until_interrupted():
+        # Imported here, so that --help works with no ROS.
+        from swarm_tracker.ros.node import TrackerNode
+        from swarm_tracker.ros.session import run_node
 
-    return run_node(TrackerNode, ["--ros-args", *args.ros_args])
+        run_node(lambda: TrackerNode(args.set), ["--ros-args", *args.ros_args])
+    return 0

@@ -1,6 +1,7 @@
 """The `swarm_tracker` node: a lifecycle, parameters and a service round `Tracking`."""
 
 import re
+from collections.abc import Sequence
 from typing import Any
 
 from rclpy.lifecycle import LifecycleNode, LifecycleState, TransitionCallbackReturn
@@ -9,7 +10,7 @@ from std_srvs.srv import Trigger
 from swarm_tracker.errors import SwarmTrackerError
 from swarm_tracker.io.settings import ID_PREFIX
 from swarm_tracker.ros import interfaces
-from swarm_tracker.ros.parameters import Parameters
+from swarm_tracker.ros.parameters import Parameters, overrides_of
 from swarm_tracker.ros.settings import NodeConfig
 from swarm_tracker.ros.tracking import Tracking
 
@@ -21,10 +22,17 @@ _WITHOUT = {
 
 
 class TrackerNode(LifecycleNode):
-    """Tracks heads and shoulders while it is active."""
+    """Tracks heads and shoulders while it is active.
 
-    def __init__(self) -> None:
-        super().__init__("swarm_tracker", automatically_declare_parameters_from_overrides=True)
+    assignments: parameters as `name=value`, which win over all others.
+    """
+
+    def __init__(self, assignments: Sequence[str] = ()) -> None:
+        super().__init__(
+            "swarm_tracker",
+            parameter_overrides=overrides_of(assignments, NodeConfig()),
+            automatically_declare_parameters_from_overrides=True,
+        )
         self._tracking: Tracking | None = None
         # Trackers in different namespaces share /tf, so their frames need different names.
         prefix = re.sub("[/_]+", "_", f"{ID_PREFIX}{self.get_namespace()}").rstrip("_")

@@ -1,6 +1,8 @@
 """`Settings` as ROS parameters: described, range-checked and changeable while a node runs."""
 
-from collections.abc import Callable
+import json
+from collections.abc import Callable, Sequence
+from contextlib import suppress
 from typing import Generic, TypeVar
 
 from rcl_interfaces.msg import (
@@ -61,6 +63,23 @@ class Parameters(Generic[_S]):
             return SetParametersResult(successful=False, reason=str(error))
         self.current = changed
         return SetParametersResult(successful=True)
+
+
+def overrides_of(assignments: Sequence[str], defaults: Settings) -> list[Parameter]:
+    """Parameters from words such as `max_people=2`. A wrong name or value is an error."""
+    known = {name: value for name, value, _ in defaults.entries()}
+    parameters = []
+    for name, _, text in (each.partition("=") for each in assignments):
+        value: object = text
+        if not isinstance(known.get(name), str):
+            with suppress(ValueError):
+                value = json.loads(text.lower())
+        if name == "use_sim_time":
+            value = Spec(False, "").checked(name, value)
+        else:
+            defaults.updated({name: value})
+        parameters.append(Parameter(name, value=value))
+    return parameters
 
 
 def _descriptor(spec: Spec) -> ParameterDescriptor:

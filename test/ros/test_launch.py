@@ -1,12 +1,16 @@
 """The launch file, through ROS's real launch tools."""
 
+import runpy
 import shutil
 import signal
 import subprocess
+from pathlib import Path
 
 import live
 import pytest
 from swarm_tracker.msg import People
+
+from swarm_tracker.ros.presets import PRESETS
 
 pytestmark = pytest.mark.skipif(not shutil.which("ros2"), reason="ros2 launch is not installed")
 LAUNCH = ["ros2", "launch", "swarm_tracker", "hri.launch.py"]
@@ -26,6 +30,30 @@ def test_the_demo_launch_tracks_and_ends_cleanly(probe, tmp_path):
     output = (tmp_path / "log").read_text()
     assert "filter qpso" in output
     assert output.count("finished cleanly") == 2, output
+
+
+def test_arguments_beat_a_dumped_file_and_none_switches_an_input_off(probe, tmp_path):
+    dump = "/swarm_tracker:\n  ros__parameters:\n    filter: qpso\n    use_sim_time: false\n"
+    (tmp_path / "dump.yaml").write_text(dump)
+    arguments = ["sensor:=webcam", "filter:=tpso", "use_sim_time:=true", "bodies:=none"]
+    command, path = (
+        [*LAUNCH, *arguments, f"params_file:={tmp_path / 'dump.yaml'}"],
+        tmp_path / "log",
+    )
+    with path.open("w") as log, subprocess.Popen(command, stdout=log) as launch:
+        try:
+            probe.wait(lambda: launch.poll() or "active with" in path.read_text())
+            probe.wait(lambda: probe.count_subscribers("/clock") and probe.count_subscribers("/tf"))
+            assert not probe.count_subscribers("/humans/bodies/tracked")
+        finally:
+            launch.send_signal(signal.SIGINT)
+    assert "filter tpso" in path.read_text()
+    assert "ros2 run usb_cam" in path.read_text()
+
+
+def test_the_launch_file_offers_every_preset():
+    path = Path(__file__).resolve().parents[2] / "launch" / "hri.launch.py"
+    assert runpy.run_path(str(path))["SENSORS"].keys() == PRESETS.keys()
 
 
 def test_a_missing_parameter_file_is_named(probe):

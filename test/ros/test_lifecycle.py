@@ -8,7 +8,8 @@ import pytest
 from lifecycle_msgs.msg import Transition
 from lifecycle_msgs.srv import ChangeState, GetState
 from live_tracker import NO_IMAGES, running
-from rcl_interfaces.srv import DescribeParameters
+from rcl_interfaces.srv import DescribeParameters, GetParameters
+from swarm_tracker.msg import Detections
 
 from swarm_tracker.ros.playback.processes import Child, ros_arguments
 from swarm_tracker.ros.settings import NodeConfig
@@ -28,6 +29,7 @@ def test_a_manager_takes_the_node_through_its_states(probe):
         def listens():
             return probe.count_subscribers(f"{tracker.namespace}/detections")
 
+        probe.create_publisher(Detections, f"{tracker.namespace}/detections", 1)
         assert state() == "unconfigured"
         assert "did you mean 'max_people'" in tracker.log
         for _ in range(2):
@@ -52,12 +54,26 @@ def test_a_manager_takes_the_node_through_its_states(probe):
         assert change(Transition.TRANSITION_UNCONFIGURED_SHUTDOWN) == "finalized"
 
 
+def test_an_assignment_beats_a_parameter_file_however_that_is_keyed(probe, tmp_path):
+    values = "ros__parameters: {filter: qpso, use_sim_time: false, seed: 5, node.autostart: false}"
+    keys = ("/**", "/swarm_tracker", "swarm_tracker")
+    (tmp_path / "dump.yaml").write_text("".join(f"{key}:\n  {values}\n" for key in keys))
+    chosen = ["--set=filter=tpso", "--set=use_sim_time=True"]
+    with Child("node", *chosen, "--ros-args", "--params-file", str(tmp_path / "dump.yaml")):
+        names = ["filter", "use_sim_time", "seed"]
+        name, clock, seed = probe.call(
+            GetParameters, "/swarm_tracker/get_parameters", names=names
+        ).values
+    assert (name.string_value, clock.bool_value, seed.integer_value) == ("tpso", True, 5)
+
+
 @pytest.mark.parametrize(
     ("arguments", "words"),
     [
         (ros_arguments({"filter": "kalman"}), ["filter", "kalman", "tpso"]),
         (ros_arguments({"max_people": 0}), ["max_people", "from 1"]),
         (["--ros-args", "--params-file", "absent.yaml"], ["absent.yaml"]),
+        (["--set", "max_people=many"], ["max_people", "whole number"]),
     ],
 )
 def test_a_bad_start_gives_a_last_line_that_names_the_cause(probe, arguments, words):

@@ -8,6 +8,7 @@ import pytest
 
 import swarm_tracker
 from swarm_tracker.io.config import Config, load_config
+from swarm_tracker.ros.presets import PRESETS
 
 ROOT = Path(__file__).resolve().parents[2]
 
@@ -19,7 +20,7 @@ def test_the_parameter_file_and_page_are_current():
     assert load_config(ROOT / "config" / "hri.yaml") == Config()
 
 
-@pytest.mark.parametrize("sensor", ["realsense", "azure_kinect", "webcam", "detections"])
+@pytest.mark.parametrize("sensor", sorted(PRESETS.keys() - {"orbbec"}))
 def test_each_ready_configuration_loads_and_changes_something(sensor):
     assert load_config(ROOT / "config" / f"{sensor}.yaml") != Config()
 
