@@ -1,0 +1,1 @@
+"""`swarm-tracker doctor`: what is installed, what the robot publishes, and how to launch."""

@@ -1,0 +1,133 @@
+"""Looks at the running graph, and listens to it."""
+
+from collections import deque
+from collections.abc import Callable, Collection, Iterable
+from dataclasses import dataclass, field
+from functools import partial
+from typing import Any
+
+from rclpy.qos import ReliabilityPolicy
+
+from swarm_tracker.io.bags.topics import INPUT_TYPES
+from swarm_tracker.io.messages.basics import SECOND_NS, Role
+from swarm_tracker.ros.inputs import TF_QOS
+from swarm_tracker.ros.interfaces import TF, is_installed, message_class
+from swarm_tracker.ros.session import ScriptNode
+from swarm_tracker.ros.subscription import SensorSubscription
+
+_USABLE = {kind for kinds in INPUT_TYPES.values() for kind in kinds}
+_TRANSPORTS = ("compressed", "compressedDepth", "zstd")
+_KEPT_NS = SECOND_NS
+_KEPT_AT_LEAST = 5
+
+
+@dataclass
+class Heard:
+    """What came on one topic.
+
+    arrivals_ns: of every message. messages: the last second's, each after its arrival.
+    """
+
+    is_reliable: bool = True
+    arrivals_ns: list[int] = field(default_factory=list)
+    messages: deque[tuple[int, Any]] = field(default_factory=deque)
+
+    @property
+    def rate_hz(self) -> float:
+        """Messages a second, or 0 if there were too few to tell."""
+        span_ns = self.arrivals_ns[-1] - self.arrivals_ns[0] if self.arrivals_ns else 0
+        return (len(self.arrivals_ns) - 1) * SECOND_NS / span_ns if span_ns > 0 else 0.0
+
+
+class Graph(ScriptNode):
+    """A node that only subscribes, and only with a type that a publisher has."""
+
+    def __init__(self) -> None:
+        super().__init__("swarm_tracker_doctor", start_parameter_services=False)
+
+    def inputs(self) -> dict[str, str]:
+        """The type of each published topic that could be an input.
+
+        Listening to a copy in another transport would make the driver encode it, so a copy counts
+        only where the raw topic is not published.
+        """
+        published = {
+            topic: min(kinds)
+            for topic, _ in self.get_topic_names_and_types()
+            if (kinds := _USABLE & {p.topic_type for p in self.get_publishers_info_by_topic(topic)})
+        }
+        return {
+            topic: kind
+            for topic, kind in published.items()
+            for raw, _, transport in [topic.rpartition("/")]
+            if not (transport in _TRANSPORTS and raw in published)
+        }
+
+    def clashes(self, topics: Collection[str]) -> dict[str, list[str]]:
+        """Those of `topics` that have several types, with the types."""
+        every = self.get_topic_names_and_types()
+        return {topic: kinds for topic, kinds in every if topic in topics and len(kinds) > 1}
+
+    def samples(self, types: dict[str, str], seconds: float) -> dict[str, Any]:
+        """One message of each topic that sends any within `seconds`."""
+        firsts: dict[str, Any] = {}
+
+        def receive(topic: str, message: Any) -> None:
+            firsts.setdefault(topic, message)
+            sensors[topic].close()
+
+        sensors = self._subscribe(types, receive)
+        self.until(lambda: len(firsts) == len(sensors), seconds)
+        _close(sensors.values())
+        return firsts
+
+    def listen(self, types: dict[str, str], seconds: float) -> dict[str, Heard]:
+        """What comes on these topics in that time."""
+        heard = {topic: Heard(self._is_reliable(topic)) for topic in types}
+
+        def receive(topic: str, message: Any) -> None:
+            now_ns, kept = self.get_clock().now().nanoseconds, heard[topic].messages
+            heard[topic].arrivals_ns.append(now_ns)
+            kept.append((now_ns, message))
+            while (
+                types[topic] != TF and len(kept) > _KEPT_AT_LEAST and kept[0][0] < now_ns - _KEPT_NS
+            ):
+                kept.popleft()
+
+        sensors = self._subscribe({t: kind for t, kind in types.items() if kind != TF}, receive)
+        frames = [
+            self.create_subscription(message_class(TF), topic, partial(receive, topic), qos)
+            for role, qos in TF_QOS.items()
+            if (topic := tf_topic(role)) in types and is_installed(TF)
+        ]
+        self.until(lambda: False, seconds)
+        _close(sensors.values())
+        for subscription in frames:
+            self.destroy_subscription(subscription)
+        return heard
+
+    def _subscribe(
+        self, types: dict[str, str], receive: Callable[[str, Any], None]
+    ) -> dict[str, SensorSubscription]:
+        sensors = {
+            topic: SensorSubscription(self, topic, [kind], partial(receive, topic))
+            for topic, kind in types.items()
+            if is_installed(kind)
+        }
+        for sensor in sensors.values():
+            sensor.adapt()
+        return sensors
+
+    def _is_reliable(self, topic: str) -> bool:
+        policies = {p.qos_profile.reliability for p in self.get_publishers_info_by_topic(topic)}
+        return ReliabilityPolicy.BEST_EFFORT not in policies
+
+
+def tf_topic(role: Role) -> str:
+    """The topic on which the node reads TF, or static TF."""
+    return f"/{role.value}"
+
+
+def _close(sensors: Iterable[SensorSubscription]) -> None:
+    for sensor in sensors:
+        sensor.close()
