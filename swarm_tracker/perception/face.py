@@ -1,31 +1,19 @@
-"""Head pose from MediaPipe's face mesh."""
+"""Finds faces, and measures them with the best face mesh that is at hand."""
 
 import numpy as np
 
 from swarm_tracker.arrays import Array
 from swarm_tracker.people.observation import Frame
-from swarm_tracker.people.state import SELLION_M
-from swarm_tracker.people.view import View
-from swarm_tracker.perception.assets import model_path
+from swarm_tracker.perception.assets import model_path, optional_model_path
+from swarm_tracker.perception.face_mesh import FaceMesh
 from swarm_tracker.perception.finder import Finder
-from swarm_tracker.perception.landmark_pose import LandmarkPose, axes_from, scale_from_depth
-from swarm_tracker.perception.network import Network
-
-# Landmark numbers. The mirrored pairs are eye corners, temples, cheeks and mouth corners.
-_LEFT, _RIGHT = [263, 362, 300, 356, 454, 291], [33, 133, 70, 127, 234, 61]
-_FOREHEAD, _CHIN, _SELLION = 10, 152, 168
-_SKIN = [6, 9, 50, 101, 108, 151, 164, 168, 199, 205, 280, 330, 337, 425]
-
-# An average adult.
-_PUPIL_DISTANCE_M = 0.063
-_FACE_WIDTH_M = 0.14
-_FACE_HEIGHT_M = 0.17
-_FACE_CENTRE_M = np.array([0.06, 0.0, -0.01])
-
-_MARGIN = 1.5  # crop side over face size, as the model was trained
-_RECROP = 0.12  # how far, in crop sides, the face may be from filling the crop as it should
-# The model's log odds of a face. They fall long before the face is gone, and so does its accuracy.
-_LEAST_LOGIT, _CLEAR_LOGIT = 2.0, 24.0
+from swarm_tracker.perception.first_face_mesh import FirstFaceMesh
+from swarm_tracker.perception.landmark_pose import (
+    FACE_CENTRE_M,
+    FACE_HEIGHT_M,
+    LandmarkPose,
+    axes_from,
+)
 
 
 class FaceModel:
@@ -33,48 +21,22 @@ class FaceModel:
 
     def __init__(self, folder: str) -> None:
         self._finder = Finder.of_faces(folder)
-        self._mesh = Network(model_path("face_landmark.tflite", folder))
+        task = optional_model_path("face_landmarker.task", folder)
+        self._mesh = (
+            FaceMesh(task) if task else FirstFaceMesh(model_path("face_landmark.tflite", folder))
+        )
 
     def find(self, frame: Frame) -> list[tuple[Array, Array]]:
         """A rough head centre and head axes for each face in the image."""
         assert frame.color is not None
         heads = []
         for box in self._finder.find(frame.color):
-            face_m = frame.camera.rays(box.centre) * frame.camera.fx * _FACE_HEIGHT_M / box.side
+            face_m = frame.camera.rays(box.centre) * frame.camera.fx * FACE_HEIGHT_M / box.side
             across = np.append(box.points[1] - box.points[0], 0.0)
             head = axes_from(across, np.array([across[1], -across[0], 0.0]))
-            heads.append((face_m - head @ _FACE_CENTRE_M, head))
+            heads.append((face_m - head @ FACE_CENTRE_M, head))
         return heads
 
     def measure(self, frame: Frame, centre_m: Array, head: Array) -> LandmarkPose | None:
         """The face of a head that is expected at `centre_m` with axes `head`, if it shows."""
-        assert frame.color is not None
-        size, span_m = self._mesh.size, _MARGIN * _FACE_HEIGHT_M
-        face_m, up = centre_m + head @ _FACE_CENTRE_M, head[:, 2]
-        for _ in range(3):
-            view = View.facing(frame.camera, face_m, up, span_m, size)
-            flat, logit = self._mesh.run(view.sample(frame.color), 0, 1)
-            if logit.item() < _LEAST_LOGIT:
-                return None
-            marks = flat.reshape(-1, 3).astype(float)
-            low, high = marks[:, :2].min(axis=0), marks[:, :2].max(axis=0)
-            middle, fill = (low + high) / 2, _MARGIN * (high - low).max() / size
-            if max(np.abs(middle / size - 0.5).max(), abs(fill - 1) / 2) < _RECROP:
-                break
-            face_m, span_m = view.rays(middle) * face_m[2], span_m * fill
-            up = view.rotation @ (marks[_FOREHEAD] - marks[_CHIN])
-        return _pose_of(frame, view, marks, logit.item())
-
-
-def _pose_of(frame: Frame, view: View, marks: Array, logit: float) -> LandmarkPose:
-    """`marks` (468, 3) are in the view's pixels, depth too, as seen from far away."""
-    across = marks[_LEFT] - marks[_RIGHT]
-    head = view.rotation @ axes_from(across.sum(axis=0), marks[_FOREHEAD] - marks[_CHIN])
-    pupils_px, width_px = np.linalg.norm([across[:2].mean(axis=0), across[4]], axis=1)
-    pixel_m = np.sqrt(_PUPIL_DISTANCE_M / pupils_px * _FACE_WIDTH_M / width_px)
-    ranges_m = pixel_m * (view.camera.fx + marks[:, 2] - marks[_SELLION, 2])
-    points_m = (view.camera.rays(marks[:, :2]) * ranges_m[:, None]) @ view.rotation.T
-    scale = scale_from_depth(frame, points_m[_SKIN])
-    return LandmarkPose(
-        points_m[_SELLION] - head @ SELLION_M, scale, head, min(logit / _CLEAR_LOGIT, 1.0)
-    )
+        return self._mesh.measure(frame, centre_m, head)

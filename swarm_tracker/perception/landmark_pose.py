@@ -1,12 +1,17 @@
 """What a built-in detector measures, in the camera's optical frame."""
 
-from dataclasses import dataclass
+from collections.abc import Callable
+from dataclasses import dataclass, field
 
 import numpy as np
 
 from swarm_tracker.arrays import Array
 from swarm_tracker.people.observation import Frame
 
+FACE_HEIGHT_M, FACE_CENTRE_M = 0.17, np.array([0.06, 0.0, -0.01])
+"""Of an average adult; the centre is in head axes."""
+SKIN = [6, 9, 50, 101, 108, 151, 164, 168, 199, 205, 280, 330, 337, 425]
+"""Landmarks of either face mesh that lie on bare skin, away from the rim."""
 _PLAUSIBLE_SCALE = (0.6, 1.4)
 """True over assumed body size, from a small child to a tall adult. Beyond it, depth is of an
 occluder or the background."""
@@ -28,6 +33,13 @@ class LandmarkPose:
     head: Array
     confidence: float
     shoulders: Array | None = None
+
+
+@dataclass(frozen=True)
+class MeshPose(LandmarkPose):
+    """A head as face mesh v2 measures it. `skin` is as in a `FaceDetection`."""
+
+    skin: Callable[[], Array] = field(kw_only=True)
 
 
 def scale_from_depth(frame: Frame, points_m: Array) -> float | None:

@@ -13,6 +13,8 @@ from swarm_tracker.people.cues.bust.anchor import Anchor
 from swarm_tracker.people.cues.bust.bust import Bust
 from swarm_tracker.people.cues.bust.cue import BustCue
 from swarm_tracker.people.cues.bust.fit import Match
+from swarm_tracker.people.cues.bust.moulded import MouldedBust
+from swarm_tracker.people.cues.painted.bust import PaintedBust
 from swarm_tracker.people.cues.reading import Reading, sight_axes
 from swarm_tracker.people.cues.rest import RestCue
 from swarm_tracker.people.estimation.estimator import Estimator, GatedStep
@@ -22,7 +24,6 @@ from swarm_tracker.people.state import GROUPS, HEAD, POSITION, SHOULDER_YAW, YAW
 from swarm_tracker.people.transform import Transform
 
 _FRESH_S = 0.25  # how old a detection may be to start a bust, and how often depth is tried
-_CHECK_PERIOD_S = 0.29  # between fits of the generic torso
 _GLITCH_S = 0.11  # a failure this short is no loss
 _LOST_S = 0.3  # how long a bust may fail on a person who is being detected
 _TEXTURE_ALONE_S = 3.0  # texture can creep onto the background, so it needs confirming
@@ -61,7 +62,7 @@ class Follower:
         self.hold, self.sources = Hold.NO_BUST, SourceLog()
         self._estimator, self._axes = estimator, axes
         self._bust: Bust | None = None
-        self._tried_s = self._checked_s = -math.inf
+        self._tried_s = -math.inf
         self._failing_s = math.inf
         self._mistrust = np.zeros((7, 7))
 
@@ -101,14 +102,27 @@ class Follower:
             self._anchor(step)
         else:
             self._estimator.take(step)
-            if self._bust and step.readings:
+            if self._bust and step.readings and not self._resume(step, frame, camera_pose):
                 self._failing_s = min(self._failing_s, step.time_s)
             if self.sources.detected_s - self._failing_s >= _LOST_S:
                 self._forget()
         placed = step.observed[POSITION].all() and step.observed[_YAWS].any()
         if placed and (fitted is Hold.DEPTH or step.time_s - self.sources.detected_s <= _FRESH_S):
             self._renew(step, frame, camera_pose)
+        if isinstance(self._bust, PaintedBust):
+            self._bust.learn_face(step.readings)
         return fitted
+
+    def _resume(self, step: GatedStep, frame: Frame, camera_pose: Transform) -> bool:
+        """Paint a lost head again where it is detected, which keeps its face and its views."""
+        bust, state = self._bust, self._estimator.pose(step.time_s).mean
+        return (
+            isinstance(bust, PaintedBust)
+            and self.hold is not Hold.COVERED
+            and frame.color is not None
+            and any(one.used[POSITION].all() for one in step.readings)
+            and bust.resume(step.time_s, frame, camera_pose, state)
+        )
 
     def _forget(self) -> None:
         """Drop the bust; the next detection starts another."""
@@ -130,10 +144,11 @@ class Follower:
         # A lagging fit would be learnt as shape, so the search must be free to follow a jerk.
         sudden = np.diag((_SUDDEN_SPEED * min(time_s - bust.time_s, _SUDDEN_S)) ** 2)
         step = replace(step, prior=Gaussian(prior.mean, prior.covariance + sudden))
-        rest = self._rest(time_s, _range_m(prior.mean, camera_pose)) if bust.has_shape else []
+        has_shape = isinstance(bust, MouldedBust)
+        rest = self._rest(time_s, _range_m(prior.mean, camera_pose)) if has_shape else []
         found = self._estimator.search(step, [cue, *rest])
         state = found.pose.mean
-        was_held = self.hold is Hold.DEPTH or (bust.has_shape and time_s - bust.time_s <= _GLITCH_S)
+        was_held = self.hold is Hold.DEPTH or (has_shape and time_s - bust.time_s <= _GLITCH_S)
         matches = cue.matches(state, strict=not was_held)
         hold = self._judge(step, cue, matches, was_held)
         if hold.is_found:
@@ -141,9 +156,7 @@ class Follower:
             if hold is Hold.DEPTH and not was_held:
                 bust.anchor.lapse(time_s - bust.time_s)
             bust.learn(time_s, cue, state, matches)
-            if matches[1] is Match.DEPTH and time_s - self._checked_s >= _CHECK_PERIOD_S:
-                self._checked_s = time_s
-                self._shift(bust, state, bust.check_shoulders(cue, state))
+            self._shift(bust, state, bust.check(cue, state, matches))
         return hold
 
     def _judge(
@@ -170,9 +183,9 @@ class Follower:
     def _anchor(self, step: GatedStep) -> None:
         if self._bust and step.readings:
             state, correction = self._estimator.pose(step.time_s).mean, np.zeros(7)
-            anchor, alone = self._bust.anchor, step.time_s - self.sources.outside_s > _FRESH_S
+            alone = step.time_s - self.sources.outside_s > _FRESH_S
             for one in step.readings:
-                correction += anchor.correction(
+                correction += self._bust.correction(
                     state + correction, one, self.hold is Hold.DEPTH, alone
                 )
             self._shift(self._bust, state, correction)
@@ -185,10 +198,11 @@ class Follower:
     def _renew(self, step: GatedStep, frame: Frame, camera_pose: Transform) -> None:
         """Begin a bust if there is no sound one, or if depth can now give it a shape."""
         time_s, old = step.time_s, self._bust
-        sound = old is not None and not old.has_strayed
+        has_shape = isinstance(old, MouldedBust) and not old.has_strayed
+        sound = has_shape or isinstance(old, PaintedBust)
         pose = self._estimator.pose(time_s)
         to_orient = ~step.observed[HEAD] & (_range_m(pose.mean, camera_pose) < _COARSE_RANGE_M)
-        shaped = sound and old is not None and old.has_shape and not to_orient.any()
+        shaped = has_shape and not to_orient.any()
         try_depth = not shaped and frame.depth_m is not None and time_s - self._tried_s >= _FRESH_S
         if sound and not try_depth:
             return
@@ -200,15 +214,17 @@ class Follower:
             else Anchor(pose.covariance + self._mistrust, sight_axes(state[POSITION], camera_pose))
         )
         if try_depth:
-            self._tried_s, bust = time_s, Bust(time_s, state, anchor, self._axes)
-            if (settled := bust.begin_on_depth(frame, camera_pose)) is not None:
+            self._tried_s, bust = time_s, MouldedBust(time_s, state, anchor, self._axes)
+            if isinstance(old, MouldedBust):
+                bust.inherit(old)
+            if (settled := bust.begin(frame, camera_pose)) is not None:
                 settled[HEAD][~to_orient] = np.nan
                 self._estimator.overrule(time_s, settled, _SETTLED_VARIANCE)
                 self._bust, self.hold = bust, Hold.DEPTH
                 return
         if not sound and frame.color is not None:
-            bust = Bust(time_s, state, anchor, self._axes)
-            self._bust = bust if bust.begin_on_color(frame, camera_pose) else None
+            painted = PaintedBust(time_s, state, anchor, self._axes)
+            self._bust = painted if painted.begin(frame, camera_pose) else None
 
 
 def _range_m(state: Array, camera_pose: Transform) -> float:

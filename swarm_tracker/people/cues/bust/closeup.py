@@ -11,7 +11,7 @@ from swarm_tracker.people.cues.bust.kernels import Vector
 from swarm_tracker.people.observation import Frame
 from swarm_tracker.people.view import View
 
-_SIZE = 128
+_SIZE, _LEAST_SIZE = 128, 48
 _FARTHEST_M = 1e3
 _GRAIN_PX = 3.0  # a depth camera matches windows, not pixels
 _DETAIL_PX = 0.9  # blur that takes out noise and widens the peak
@@ -36,10 +36,21 @@ class Closeup:
     depth_noise_m: float
     depth_grain_m: float
 
+    @property
+    def pixel_m(self) -> float:
+        """How much of the part one pixel of the source covers."""
+        return self.depth_grain_m / _GRAIN_PX
+
     @classmethod
-    def of(cls, frame: Frame, centre_m: Array, span_m: float) -> "Closeup":
+    def fine(cls, frame: Frame, centre_m: Array, span_m: float, most_px: int) -> "Closeup":
+        """With no more pixels than the source has, so that a far person has contrast too."""
+        source_px = span_m * frame.camera.fx / centre_m[2]
+        return cls.of(frame, centre_m, span_m, round(min(max(source_px, _LEAST_SIZE), most_px)))
+
+    @classmethod
+    def of(cls, frame: Frame, centre_m: Array, span_m: float, size: int = _SIZE) -> "Closeup":
         """`span_m` wide at a point of the optical frame."""
-        view = View.around(frame.camera, centre_m, span_m, _SIZE)
+        view = View.around(frame.camera, centre_m, span_m, size)
         depth_m = texture = None
         if frame.depth_m is not None:
             depth_m = view.sample(frame.depth_m, cv2.INTER_NEAREST)

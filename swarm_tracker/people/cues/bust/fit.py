@@ -9,6 +9,7 @@ import numpy as np
 
 from swarm_tracker.arrays import Array
 from swarm_tracker.filters.model import Gaussian
+from swarm_tracker.mixture import Mixture
 from swarm_tracker.people.cues.bust import kernels
 from swarm_tracker.people.cues.bust.closeup import Closeup
 from swarm_tracker.people.cues.bust.learning import REACH_M
@@ -16,6 +17,7 @@ from swarm_tracker.people.cues.bust.surface import Surface
 from swarm_tracker.people.cues.cue import Quadratic
 
 _TEXTURE_FACING = 0.65  # at more of a slant, a point's texture is mixed with the background's
+_PAINT_FACING = 0.3
 _HALF_SCORE_STDS = 1.6
 # Neighbouring points err together, so each counts for less than an independent measurement.
 _DEPTH_WORTH = 2.0
@@ -28,7 +30,7 @@ _BEFORE_M, _BEHIND_M = 0.2, 0.04  # from the head's centre
 _REFIT_ROUNDS = 3
 _FEWEST_POINTS = 20
 _LEAST_MATCH, _STRICT_MATCH = 0.35, 0.6  # shares of the points
-_LEAST_CORRELATION = 0.4
+_LEAST_CORRELATION, _RECOGNISED_CORRELATION = 0.4, 0.6
 
 
 class Match(Enum):
@@ -64,7 +66,9 @@ class Fit:
         self._terms: list[_Term] = []
         facing = surface.facing(self.pose(expected), closeup)
         self._shown = np.flatnonzero(facing > surface.shape.least_facing)
-        self._textured = np.flatnonzero((facing > _TEXTURE_FACING) & surface.appearance.started)
+        # Paint is of the last frame, and holds only the points that were worth having in it.
+        least = _TEXTURE_FACING if isinstance(surface.appearance, Mixture) else _PAINT_FACING
+        self._textured = np.flatnonzero((facing > least) & surface.appearance.started)
         if closeup.depth_m is not None:
             sharpness = (_HALF_SCORE_STDS * surface.std_m(closeup)[self._shown]) ** -2
             patch = surface.points.take(self._shown, 1), surface.normals.take(self._shown, 1)
@@ -80,7 +84,7 @@ class Fit:
             )
             self._terms.append(
                 _Term(
-                    _TEXTURE_WORTH,
+                    _TEXTURE_WORTH * min(1.0, surface.shape.spacing_m / closeup.depth_grain_m) ** 2,
                     kernels.texture_scores,
                     kernels.texture_equations,
                     (*patch, closeup.texture, closeup.lens),
@@ -160,13 +164,18 @@ class Fit:
         closeup, start, precision = replace(self.closeup, texture=None), placement, np.diag(std**-2)
         for _ in range(_REFIT_ROUNDS):
             fit = Fit(surface, closeup, self._to_camera, self._axes, placement)
-            for _ in range(_REFIT_ROUNDS):
-                shape = fit.shape(placement)
-                slope = shape.gradient - precision @ (placement - start)
-                placement = placement + np.linalg.solve(shape.information + precision, slope)
+            placement, information = fit._climbed(placement, start, precision)
         if fit.match(placement) is not Match.DEPTH:
             return None
-        return Gaussian(placement, np.linalg.inv(shape.information + precision))
+        return Gaussian(placement, np.linalg.inv(information))
+
+    def recognised(self, surface: Surface, placement: Array, std: Array) -> Array | None:
+        """The same for another surface's texture, if this frame looks much like it."""
+        closeup, start = replace(self.closeup, depth_m=None), placement
+        fit = Fit(surface, closeup, self._to_camera, self._axes, placement)
+        for _ in range(2):
+            placement, _ = fit._climbed(placement, start, np.diag(std**-2))
+        return placement if fit._looks_right(fit.pose(placement), _RECOGNISED_CORRELATION) else None
 
     def learn(self, placement: Array) -> None:
         """Add this frame to the surface."""
@@ -178,6 +187,14 @@ class Fit:
         if closeup.texture is not None:
             self.surface.learn_texture(pose, closeup, shown)
 
+    def _climbed(self, placement: Array, start: Array, precision: Array) -> tuple[Array, Array]:
+        """A few Gauss-Newton steps under a prior at `start`, and the information there."""
+        for _ in range(_REFIT_ROUNDS):
+            shape = self.shape(placement)
+            slope = shape.gradient - precision @ (placement - start)
+            placement = placement + np.linalg.solve(shape.information + precision, slope)
+        return placement, shape.information + precision
+
     def _depths(self, pose: Array) -> tuple[Array, Array]:
         """The depth that is seen at each point, and the point's own."""
         assert self.closeup.depth_m is not None
@@ -185,10 +202,10 @@ class Fit:
         seen_m = kernels.samples(pose, points, self.closeup.depth_m, self.closeup.lens)
         return seen_m, pose[2, :3] @ points + pose[2, 3]
 
-    def _looks_right(self, pose: Array) -> bool:
+    def _looks_right(self, pose: Array, least: float = _LEAST_CORRELATION) -> bool:
         if self.closeup.texture is None or len(self._textured) < _FEWEST_POINTS:
             return False
         points = self.surface.points.take(self._textured, 1)
         seen = kernels.samples(pose, points, self.closeup.texture, self.closeup.lens)
         stable = self.surface.appearance.table[0, self._textured]
-        return bool(seen @ stable > _LEAST_CORRELATION * np.sqrt((seen @ seen) * (stable @ stable)))
+        return bool(seen @ stable > least * np.sqrt((seen @ seen) * (stable @ stable)))

@@ -1,5 +1,7 @@
 """One rigid part of a person: points that start on a generic shape and move onto the real one."""
 
+from typing import Protocol
+
 import numpy as np
 
 from swarm_tracker.arrays import Array, Mask
@@ -17,6 +19,13 @@ _MIXTURE = MixtureSettings(
 )
 
 
+class Appearance(Protocol):
+    """The texture of each point, as the kernels read it from a `Mixture`."""
+
+    started: Mask
+    table: Array
+
+
 class Surface:
     """A fixed number of points, so memory does not grow.
 
@@ -32,7 +41,7 @@ class Surface:
         self._learnt = self._generic.copy()
         self.points, self.normals = self._learnt
         self.support: Array = np.zeros(len(shape.points), dtype=np.float32)
-        self.appearance = Mixture(len(shape.points), _MIXTURE)
+        self.appearance: Appearance = Mixture(len(shape.points), _MIXTURE)
         self.displacement = Transform()
 
     def move(self, transform: Transform) -> None:
@@ -41,6 +50,11 @@ class Surface:
         for vectors in (self._generic, self._learnt):
             vectors[:] = transform.rotation.astype(np.float32) @ vectors
             vectors[0] += transform.translation_m[:, None]
+
+    def blend(self, first: Array, share: float) -> None:
+        """Move the first K points and normals this share of the way to those of (2, K, 3)."""
+        own = self._learnt[:, :, : first.shape[1]]
+        own += share * (first.swapaxes(1, 2) - own)
 
     def facing(self, pose: Array, closeup: Closeup) -> Array:
         """(K,) cosines between each normal and the way to the camera; 0 outside the image."""
@@ -74,7 +88,7 @@ class Surface:
 
     def learn_texture(self, pose: Array, closeup: Closeup, shown: Mask) -> None:
         """Update the appearance of the points `shown`."""
-        assert closeup.texture is not None
+        assert closeup.texture is not None and isinstance(self.appearance, Mixture)
         self.appearance.update(
             kernels.samples(pose, self.points, closeup.texture, closeup.lens), shown
         )
