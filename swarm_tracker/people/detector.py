@@ -1,14 +1,18 @@
 """The seam between the tracker and detectors that it runs on its own images."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Protocol
+
+import numpy as np
 
 from swarm_tracker.arrays import Array, Mask
 from swarm_tracker.people.observation import Detection, Observation
 
 BUILT_IN = "built-in"
 """How the sources of a `Detector` begin. They see only what the camera sees."""
+SURE = 6.0
+"""The highest log odds that a track is a person."""
 
 
 @dataclass(frozen=True)
@@ -17,7 +21,9 @@ class Expectation:
 
     key: the same object for as long as the track lives.
     covered: whether depth shows something in front of their head.
-    held: whether their depth surface is tracking them, so that detections are rarely needed.
+    held, textured: whether their learnt surface is tracking them in depth; in colour alone.
+    is_person, is_sure: whether the track has passed for a person; whether it would now.
+    looks: their `appearance`, if it is known.
     """
 
     key: object
@@ -25,10 +31,42 @@ class Expectation:
     observed: Mask
     covered: bool
     held: bool
+    textured: bool = False
+    is_person: bool = True
+    is_sure: bool = True
+    velocity: Array = field(default_factory=lambda: np.zeros(7))
+    covariance: Array = field(default_factory=lambda: np.zeros((7, 7)))
+    looks: Array | None = None
+
+
+@dataclass(frozen=True)
+class Evidence:
+    """One look's word on whether a track is a person: `log_odds` for, or against if negative.
+
+    ceiling: the most that such looks can lead to. They err alike, so repeats prove little.
+    seen: whether it found something there.
+    """
+
+    log_odds: float
+    ceiling: float = SURE
+    seen: bool = True
+
+
+GONE = Evidence(-SURE - 1, seen=False)
+"""They have walked out of the image."""
+
+
+@dataclass(frozen=True)
+class Finding:
+    """What one frame showed of one person. A `key` that no expectation had is a newcomer's."""
+
+    key: object
+    detections: Sequence[Detection]
+    evidence: Sequence[Evidence]
 
 
 class Detector(Protocol):
-    """Finds and measures people in an observation's colour image."""
+    """Finds and measures people in an observation's images."""
 
     def detect(
         self, time_s: float, observation: Observation, expected: Sequence[Expectation], axes: Array
@@ -37,3 +75,12 @@ class Detector(Protocol):
 
     def reset(self) -> None:
         """Forget the past; time may start again."""
+
+
+class Witness(Protocol):
+    """A detector that also says whom it saw, how surely, and whom it looked for in vain."""
+
+    def look(
+        self, time_s: float, observation: Observation, expected: Sequence[Expectation], axes: Array
+    ) -> list[Finding]:
+        """As `Detector.detect`. It is also given observations that have only boxes."""

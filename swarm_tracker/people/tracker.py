@@ -3,21 +3,24 @@
 import itertools
 import math
 from dataclasses import replace
+from typing import cast
 
 from swarm_tracker.people.clock import Clock, Timing
 from swarm_tracker.people.config import TrackerConfig
 from swarm_tracker.people.cues.reading import check_geometry, is_usable
-from swarm_tracker.people.detector import Detector
+from swarm_tracker.people.detector import Detector, Expectation, Witness
 from swarm_tracker.people.observation import Observation
 from swarm_tracker.people.person import Snapshot
 from swarm_tracker.people.tracks.main_person import MainPerson
 from swarm_tracker.people.tracks.roster import Roster
 
+_CAMERA_GAP_S = 0.5
+
 
 class PeopleTracker:
     """Turns observations into people. The same input and seed give the same output.
 
-    detector: finds people in colour images; without one, tracks start from detections only.
+    detector: finds people in the images; without one, tracks start from detections only.
     rejected: how many detections were invalid, too late, outliers or beyond `max_people`.
     """
 
@@ -65,23 +68,33 @@ class PeopleTracker:
         return self._snapshot(clock)
 
     def _absorb(self, time_s: float, observation: Observation) -> None:
+        silent_s = 0.0
         if observation.frame and time_s > self._image_s:
-            self._image_s = time_s
-            observation = self._with_own_detections(time_s, observation)
+            silent_s, self._image_s = time_s - self._image_s, time_s
         elif observation.frame:  # surfaces and detectors cannot go back in time
             observation = replace(observation, frame=None)
-        detections = [detection for detection in observation.detections if is_usable(detection)]
-        readings, refused = self._roster.assign(time_s, detections, observation.camera_pose)
-        self.rejected += len(observation.detections) - len(detections) + refused
-        for track in self._roster.tracks:
+        roster, detector, axes = self._roster, self.detector, self._config.axes
+        offered = list(observation.detections)
+        if observation.frame and detector and not self._is_witness:
+            offered += detector.detect(time_s, observation, self._expected(time_s), axes)
+        detections = [detection for detection in offered if is_usable(detection)]
+        readings, refused = roster.assign(time_s, detections, observation.camera_pose)
+        self.rejected += len(offered) - len(detections) + refused
+        if silent_s > _CAMERA_GAP_S:
+            roster.excuse(time_s - silent_s, silent_s - _CAMERA_GAP_S)
+        if self._is_witness and (observation.frame or observation.boxes is not None):
+            expected = self._expected(time_s) if observation.frame else []
+            findings = cast(Witness, detector).look(time_s, observation, expected, axes)
+            roster.witness(time_s, findings, observation.camera_pose, readings)
+        for track in roster.tracks:
             self.rejected += track.update(time_s, readings.get(track, ()), observation)
 
-    def _with_own_detections(self, time_s: float, observation: Observation) -> Observation:
-        if self.detector is None:
-            return observation
-        expected = [track.expectation(time_s) for track in self._roster.tracks]
-        found = self.detector.detect(time_s, observation, expected, self._config.axes)
-        return replace(observation, detections=(*observation.detections, *found))
+    @property
+    def _is_witness(self) -> bool:
+        return hasattr(self.detector, "look")
+
+    def _expected(self, time_s: float) -> list[Expectation]:
+        return [track.expectation(time_s) for track in self._roster.tracks]
 
     def _snapshot(self, clock: Clock) -> Snapshot:
         now_s = clock.seconds(clock.newest_ns)

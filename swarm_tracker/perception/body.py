@@ -1,8 +1,11 @@
 """Shoulders, and a rough head pose from any side, from MediaPipe's pose model."""
 
+from functools import lru_cache
+
 import numpy as np
 
 from swarm_tracker.arrays import Array
+from swarm_tracker.people.detector import BUILT_IN, Evidence
 from swarm_tracker.people.observation import Frame
 from swarm_tracker.people.state import SHOULDER_DROP_M
 from swarm_tracker.people.view import View
@@ -10,7 +13,9 @@ from swarm_tracker.perception.assets import model_path
 from swarm_tracker.perception.finder import Finder
 from swarm_tracker.perception.landmark_pose import LandmarkPose, axes_from, scale_from_depth
 from swarm_tracker.perception.network import Network
+from swarm_tracker.perception.proposals.proposal import Proposal
 
+_SOURCE = f"{BUILT_IN} body search"
 _NOSE, _LEFT_EAR, _RIGHT_EAR, _LEFT_SHOULDER, _RIGHT_SHOULDER = 0, 7, 8, 11, 12
 _FACE, _UPPER_BODY = slice(0, 11), slice(0, 13)
 _HIPS, _CROWN = 33, 34  # the centre and the top of the circle that the model wants in its crop
@@ -29,19 +34,21 @@ class BodyModel:
     """Finds bodies, and measures one whose place is roughly known."""
 
     def __init__(self, folder: str) -> None:
-        self._finder = Finder.of_bodies(folder)
+        self._folder, self._finder = folder, lru_cache(1)(Finder.of_bodies)
         self._landmarks = Network(model_path("pose_landmark_full.tflite", folder))
 
-    def find(self, frame: Frame) -> list[tuple[Array, Array]]:
-        """A rough head centre, and the direction from the hips to it, for each body."""
+    def proposals(self, frame: Frame) -> list[Proposal]:
+        """Bodies in the image, for a robot without the key-point model. It also finds bottles."""
         assert frame.color is not None
-        bodies = []
-        for box in self._finder.find(frame.color):
+        found = []
+        for box in self._finder(self._folder).find(frame.color):
             up = np.append(box.points[1] - box.points[0], 0.0)
             length_px = np.linalg.norm(up)
-            range_m = frame.camera.fx * _HIP_TO_CROWN_M / length_px
-            bodies.append((frame.camera.rays(box.centre) * range_m, up / length_px))
-        return bodies
+            centre_m = frame.camera.rays(box.centre) * frame.camera.fx * _HIP_TO_CROWN_M / length_px
+            if body := self.measure(frame, centre_m, up / length_px):
+                along_m = 0.12 * body.centre_m[2]
+                found.append(Proposal(_SOURCE, body.centre_m, 0.04, along_m, False, Evidence(2.0)))
+        return found
 
     def measure(self, frame: Frame, centre_m: Array, up: Array) -> LandmarkPose | None:
         """The body under a head that is expected at `centre_m`, if there is one."""

@@ -15,7 +15,7 @@ _MAX_OVERLAP = 0.3
 
 
 @dataclass(frozen=True)
-class Proposal:
+class FaceBox:
     """A square round a face, and the model's key points (K, 2), in pixels."""
 
     centre: Array
@@ -54,7 +54,7 @@ class Finder:
             _BODY_SCORE,
         )
 
-    def find(self, image: Image) -> list[Proposal]:
+    def find(self, image: Image) -> list[FaceBox]:
         """Everything found, the surest first."""
         square, scale, corner = _letterboxed(image, self._network.size)
         shapes, logits = self._network.run(square, 0, 1)
@@ -66,7 +66,7 @@ class Finder:
         boxes = np.column_stack([pixels[:, 0] - sides[:, None] / 2, sides, sides])
         kept = cv2.dnn.NMSBoxes(boxes.tolist(), scores[hits].tolist(), 0.0, _MAX_OVERLAP)
         return [
-            Proposal(pixels[i, 0], float(sides[i]), pixels[i, 2:])
+            FaceBox(pixels[i, 0], float(sides[i]), pixels[i, 2:])
             for i in np.ravel(kept)
             if sides[i] > 1
         ]

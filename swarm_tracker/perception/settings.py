@@ -7,14 +7,15 @@ from swarm_tracker.settings import Settings, setting
 
 @dataclass(frozen=True, kw_only=True)
 class DetectorSettings(Settings):
-    """Which built-in detectors run on colour images, and how often."""
+    """Which built-in detectors run, and how often."""
 
     face: bool = setting(True, "Run the built-in face detector on colour images.")
     body: bool = setting(True, "Run the built-in body detector on colour images.")
+    depth: bool = setting(True, "Search depth images for heads and shoulders, also in the dark.")
     search_period_s: float = setting(
         0.5,
-        "Time between searches of the whole image for new people. Raising it saves CPU and "
-        "finds newcomers later.",
+        "About the longest that a newcomer waits to be found. The image is searched twice as often "
+        "while it changes, and a quarter as often while it does not. Raising it saves CPU.",
         (0.0, 60.0),
     )
     body_period_s: float = setting(

@@ -3,13 +3,17 @@
 import math
 from collections.abc import Iterator, Sequence
 
-from swarm_tracker.arrays import Array
-from swarm_tracker.people.detector import Expectation
+import numpy as np
+
+from swarm_tracker.arrays import Array, Image
+from swarm_tracker.people.detector import Evidence, Expectation
 from swarm_tracker.people.observation import Detection
 from swarm_tracker.people.state import HEAD, POSITION, SHOULDER_YAW, YAW, head_rotation
 from swarm_tracker.people.transform import Transform
+from swarm_tracker.perception import rough
 from swarm_tracker.perception.detections import body_detection, face_detection, turn_from_camera
 from swarm_tracker.perception.landmark_pose import LandmarkPose
+from swarm_tracker.perception.proposals.proposal import SAME_HEAD_M, Proposal, across_m
 
 LONG_AGO_S = -1e6
 
@@ -18,14 +22,17 @@ _SQUARE_RAD = math.radians(30.0)  # within this, it gives a good range
 _FACE_DISPUTE_RAD = math.radians(12.0)
 _BODY_DISPUTE_RAD = math.radians(75.0)  # more than a neck turns, or the body model errs
 _SCALE_TOLERANCE, _SCALE_CREEP = 0.2, 0.02
-_SAME_HEAD_M, _SAME_RANGE = 0.15, 1.5
+_SAME_RANGE, _NEARER_SHARE = 1.5, 0.8
+_PRECISE_S = 0.35  # how long a landmark model's word stands above a proposal's
+_ASTRAY_M, _STROLL_M_S = 0.12, 0.3
+_LEAST_SPREAD_M, _WANDER_M_S, _MOST_SPREAD_M = 0.06, 0.4, 0.5
 
 
 class Scale:
     """A person's true range over the one that a model gives, which assumes an average adult."""
 
     def __init__(self) -> None:
-        self.value, self._measured = 1.0, False
+        self.value, self.is_set, self._measured = 1.0, False, False
 
     def admit(self, scale: float | None) -> bool:
         """Take in the depth's verdict. People keep their size, so a change means an occluder."""
@@ -33,37 +40,83 @@ class Scale:
             return True
         steady = not self._measured or abs(scale / self.value - 1) < _SCALE_TOLERANCE
         self.value += (scale - self.value) * (1.0 if steady else _SCALE_CREEP)
-        self._measured = True
+        self.is_set = self._measured = True
         return steady
+
+    def adopt(self, scale: float, share: float = 1.0) -> None:
+        """Move towards what makes this model agree with a better one."""
+        self.value += (scale - self.value) * (share if self.is_set else 1.0)
+        self.is_set = True
 
 
 class Subject:
     """Where a person is expected, and what was measured of them in this frame.
 
-    face_s, body_s: when each model last looked at them.
+    spread_m: how far from `centre_m` they may be.
+    face_s, body_s, look_s: when the mesh, the body model and the key points last looked at them.
+    found_s, faced_s: when anything, and when the mesh, last found them.
     face_disputed, body_disputed: whether what it saw was far from the track.
+    picture: the thumbnail of the last frame in which they were found.
     """
 
-    def __init__(self, centre_m: Array) -> None:
-        self.centre_m = centre_m
+    def __init__(self, centre_m: Array, time_s: float) -> None:
+        self.key: object = self
+        self.centre_m, self.spread_m, self.time_s = centre_m, _LEAST_SPREAD_M, time_s
+        self.velocity_m_s: Array = np.zeros(3)
         self.head: Array | None = None
+        self.looks: Array | None = None
+        self.picture: Image | None = None
         self.face: LandmarkPose | None = None
         self.body: LandmarkPose | None = None
-        self.held = self.covered = self.face_disputed = self.body_disputed = False
-        self.face_s = self.body_s = LONG_AGO_S
-        self.face_scale, self.body_scale = Scale(), Scale()
+        self.proposals: list[Proposal] = []
+        self.evidence: list[Evidence] = []
+        self.held = self.textured = self.covered = self.still = False
+        self.is_person = self.is_ranged = self.face_disputed = self.body_disputed = False
+        self.is_new, self.is_sure = True, False
+        self.face_s = self.body_s = self.look_s = self.faced_s = self._precise_s = LONG_AGO_S
+        self.found_s = time_s
+        self.face_scale, self.body_scale, self._rough_scale = Scale(), Scale(), Scale()
         self._shoulders: Array | None = None
+        self._trail = rough.Trail()
 
-    def expect(self, expectation: Expectation, to_camera: Transform, axes: Array) -> None:
+    def expect(
+        self, time_s: float, expectation: Expectation, to_camera: Transform, axes: Array
+    ) -> None:
         """Begin a new frame, with the track's prediction."""
         state, axes = expectation.state, to_camera.rotation @ axes
+        self.key, self.time_s, self.is_new = expectation.key, time_s, False
         self.centre_m, self.face, self.body = to_camera.apply(state[POSITION]), None, None
-        self.held, self.covered = expectation.held, expectation.covered
+        self.velocity_m_s = to_camera.rotation @ expectation.velocity[POSITION]
+        self.proposals, self.evidence = [], []
+        self.held, self.textured = expectation.held, expectation.textured
+        self.covered, self.is_person = expectation.covered, expectation.is_person
+        self.looks, self.is_sure = expectation.looks, expectation.is_sure
+        wander_m = 0.0 if self.held else _WANDER_M_S * (time_s - self.found_s)
+        across = to_camera.rotation[0] @ expectation.covariance[POSITION, POSITION]
+        known_m = math.sqrt(max(across @ to_camera.rotation[0], 0.0))
+        self.spread_m = min(math.hypot(_LEAST_SPREAD_M, wander_m, known_m), _MOST_SPREAD_M)
         if expectation.observed[YAW]:
             self.head = head_rotation(state[HEAD], axes)
         if expectation.observed[SHOULDER_YAW]:
             yaw = state[SHOULDER_YAW]
             self._shoulders = axes @ (-math.sin(yaw), math.cos(yaw), 0.0)
+
+    @property
+    def place_m(self) -> Array:
+        """Where this frame has found the head; else where it is expected."""
+        if self.face:
+            return self.face.centre_m * self.face_scale.value
+        return self._best().centre_m if self.proposals else self.centre_m
+
+    @property
+    def is_found(self) -> bool:
+        """Whether this frame has shown them."""
+        return bool(self.face or self.proposals)
+
+    @property
+    def is_followed(self) -> bool:
+        """Whether depth or the face mesh has them, so that rougher means are not needed."""
+        return self.held or self.time_s - self.faced_s < _PRECISE_S
 
     @property
     def faces_camera(self) -> bool:
@@ -82,15 +135,20 @@ class Subject:
             one.face and _same_head(one.face.centre_m, face.centre_m) for one in everyone
         ):
             return
+        nearer = face.centre_m[2] * self.face_scale.value < _NEARER_SHARE * self.centre_m[2]
+        if nearer and face.scale is None and self.time_s - self.faced_s < _PRECISE_S:
+            return
         if self.face_scale.admit(face.scale):
-            self.face = face
+            self.face, self.faced_s = face, self.time_s
+            self.is_ranged = face.scale is not None
+            self.evidence.append(Evidence(8 * face.confidence, 12 * face.confidence - 3))
             forward = None if self.head is None else self.head[:, 0]
             self.face_disputed = _apart(face.head[:, 0], forward, _FACE_DISPUTE_RAD)
 
     def take_body(self, body: LandmarkPose | None, everyone: Sequence["Subject"]) -> None:
         """Keep `body`, unless it is someone else's. A face gives the better range."""
         self.body_disputed = False
-        if body is None or owner_of(body.centre_m, everyone) not in (self, None):
+        if body is None or owner_of(body.centre_m * self.body_scale.value, everyone) is not self:
             return
         if not self.body_scale.admit(body.scale):
             return
@@ -98,18 +156,51 @@ class Subject:
         left = None if self.head is None else self.head[:, 1]
         pairs = (body.shoulders, self._shoulders), (body.head[:, 1], left)
         self.body_disputed = any(_apart(*pair, _BODY_DISPUTE_RAD) for pair in pairs)
-        if face and not body.scale and turn_from_camera(face.centre_m, face.head) < _SQUARE_RAD:
-            self.body_scale.value = face.centre_m[2] * self.face_scale.value / body.centre_m[2]
+        square = face and turn_from_camera(face.centre_m, face.head) < _SQUARE_RAD
+        if not body.scale and (square or not self.body_scale.is_set):
+            self.body_scale.adopt(self.place_m[2] / body.centre_m[2])
 
-    def detections(self, camera_pose: Transform, axes: Array) -> Iterator[Detection]:
-        """This frame's measurements, in the tracking frame."""
+    def take_proposal(self, proposal: Proposal) -> None:
+        """Keep `proposal`, at the range that is right for a person of this size."""
+        if proposal.ranged:
+            self.is_ranged = True
+        else:
+            if self.is_followed:
+                self._rough_scale.adopt(self.place_m[2] / proposal.centre_m[2], 0.3)
+            proposal = proposal.scaled(self._rough_scale.value)
+        self.proposals.append(proposal)
+        self.evidence.append(proposal.evidence)
+
+    def detections(self, camera_pose: Transform, axes: Array, steady: bool) -> Iterator[Detection]:
+        """This frame's measurements, in the tracking frame. `steady`: motion in it is their own."""
         if self.face:
             head = self.head if self.held else None
             known_rad = 0.0 if head is None else turn_from_camera(self.centre_m, head)
             yield face_detection(self.face, self.face_scale.value, camera_pose, axes, known_rad)
         if self.body:
-            with_head = self.face is None or self.face.confidence < 1
+            with_head = self.time_s - self.faced_s > _PRECISE_S
             yield body_detection(self.body, self.body_scale.value, camera_pose, axes, with_head)
+        if self.face or self.body:
+            self._precise_s = self.time_s
+        if not self.proposals:
+            return
+        best, up = self._best(), axes[:, 2] @ camera_pose.rotation
+        precise = self.time_s - self._precise_s < _PRECISE_S
+        astray = (math.dist if best.ranged else across_m)(best.centre_m, self.centre_m) > _ASTRAY_M
+        velocity_m_s = self.velocity_m_s
+        if best.ranged:  # the track's own velocity is a frame old, and starts from rest
+            measured = self._trail.velocity(self.time_s, camera_pose.apply(best.centre_m))
+            velocity_m_s = velocity_m_s if measured is None else measured @ camera_pose.rotation
+        walking = best.ranged and math.hypot(*velocity_m_s) > _STROLL_M_S
+        placed = not self.face and (astray or walking or not (precise or self.held))
+        facing = rough.facing(
+            self.proposals, velocity_m_s * steady, self._shoulders, up, precise or self.held
+        )
+        if placed or facing:
+            yield rough.detection(best, placed, facing, not precise, camera_pose, axes)
+
+    def _best(self) -> Proposal:
+        return min(reversed(self.proposals), key=lambda one: one.across_m + one.along_m)
 
 
 def face_shows(centre_m: Array, head: Array) -> bool:
@@ -119,18 +210,13 @@ def face_shows(centre_m: Array, head: Array) -> bool:
 
 def owner_of(centre_m: Array, subjects: Sequence[Subject]) -> Subject | None:
     """The subject whose head is at a place of which the range is only roughly known."""
-    near = [one for one in subjects if _same_head(one.centre_m, centre_m)]
-    return min(near, key=lambda one: _across_m(one.centre_m, centre_m), default=None)
+    near = [one for one in subjects if _same_head(one.place_m, centre_m)]
+    return min(near, key=lambda one: across_m(one.place_m, centre_m), default=None)
 
 
 def _same_head(one_m: Array, other_m: Array) -> bool:
     level = 1 / _SAME_RANGE < one_m[2] / other_m[2] < _SAME_RANGE
-    return bool(level) and _across_m(one_m, other_m) < _SAME_HEAD_M
-
-
-def _across_m(one_m: Array, other_m: Array) -> float:
-    """The distance between two lines of sight, at the first one's range."""
-    return math.dist(one_m, other_m * one_m[2] / other_m[2])
+    return bool(level) and across_m(one_m, other_m) < SAME_HEAD_M
 
 
 def _apart(one: Array | None, other: Array | None, angle_rad: float) -> bool:

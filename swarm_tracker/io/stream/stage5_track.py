@@ -16,6 +16,7 @@ from swarm_tracker.people.observation import Observation
 from swarm_tracker.people.tracker import PeopleTracker
 from swarm_tracker.people.warm_up import compile_kernels
 from swarm_tracker.perception.detectors import Detectors
+from swarm_tracker.perception.models import missing_models
 
 _MOST_REPEATS = 20
 
@@ -54,6 +55,12 @@ class Pipeline:
         """Fetch and load the models of the detectors that are switched on."""
         self._detectors.load()
         self._vetting.faces.load()
+        if missing := missing_models(self._config.detectors):
+            self._warn(
+                "models",
+                f"{' and '.join(missing)} cannot be downloaded, so older models stand in: they "
+                "miss more people and measure worse; copy the files to detectors.model_folder",
+            )
 
     def push(self, message: Message) -> None:
         """Queue a message. Nothing is decoded yet."""

@@ -15,7 +15,7 @@ from swarm_tracker.people.estimation.gating import Gate
 from swarm_tracker.people.estimation.motion import Belief
 from swarm_tracker.people.estimation.search import Search, SearchResult
 from swarm_tracker.people.estimation.timeline import Timeline, Update
-from swarm_tracker.people.state import PITCH, SHOULDER_YAW, SPACE, YAW
+from swarm_tracker.people.state import GROUPS, PITCH, SHOULDER_YAW, SPACE, YAW
 
 _RESTART_WIDENING = 16.0
 
@@ -115,9 +115,12 @@ class Estimator:
             self.accept(step, self.search(step))
 
     def overrule(self, time_s: float, values: Array, variances: Array) -> None:
-        """Start again from each of the (7,) `values` that is not NaN."""
-        nothing = Quadratic(np.zeros(7), np.zeros((7, 7)))
-        self._timeline.add(Update(time_s, self.pose(time_s).mean, nothing, (values, variances)))
+        """Take each of the (7,) `values` that is not NaN as it is. A walker keeps their speed."""
+        moved = ~np.isnan(values) & self.belief(time_s).observed & (GROUPS == 0)
+        self.shift(np.where(moved, values - self.pose(time_s).mean, 0.0))
+        shape = Quadratic(np.zeros(7), np.diag(moved / variances))
+        restart = np.where(moved, np.nan, values), variances
+        self._timeline.add(Update(time_s, self.pose(time_s).mean, shape, restart))
         self._search.restart()
         self._pose = None
 

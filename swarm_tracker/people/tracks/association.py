@@ -35,7 +35,11 @@ def match(tracks: Sequence[Forecast], readings: Sequence[Reading]) -> list[tuple
     """The (track, reading) pairs with the best total odds."""
     if not tracks:
         return []
-    scores = _log_odds(tracks, readings)
+    return best_pairs(_log_odds(tracks, readings))
+
+
+def best_pairs(scores: Array) -> list[tuple[int, int]]:
+    """The (row, column) pairs with the best total of these log odds; -inf forbids a pair."""
     allowed = np.isfinite(scores)
     if allowed.sum(axis=0).max() <= 1 and allowed.sum(axis=1).max() <= 1:
         rows, columns = np.nonzero(allowed)

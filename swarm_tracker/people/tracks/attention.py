@@ -74,15 +74,23 @@ class Engager:
         self._time_s: float | None = None
 
     def update(
-        self, time_s: float, attention: float | None, passing: bool, settings: AttentionSettings
+        self,
+        time_s: float,
+        attention: float | None,
+        passing: bool,
+        settings: AttentionSettings,
+        predicted: bool = False,
     ) -> Engagement:
-        """The level at `time_s`. Someone `passing` can stay engaged, but not become so."""
+        """The level at `time_s`. Someone `passing` can stay engaged, but not become so.
+
+        Someone who is only `predicted` cannot be seen to attend.
+        """
         step_s = 0.0 if self._time_s is None else min(time_s - self._time_s, _LONGEST_STEP_S)
         self._time_s = time_s
         if attention is None:
             return Engagement.UNKNOWN
         attended = self._attending
-        self._attending = attention >= (_AVERTED if attended else _ATTENDING)
+        self._attending = not predicted and attention >= (_AVERTED if attended else _ATTENDING)
         if attended and self._attending:
             most = 0.5 if passing and not self._engaged else 1.0
             self._gauge = min(self._gauge + step_s / settings.engage_s, most)
@@ -91,7 +99,7 @@ class Engager:
             self._gauge = max(self._gauge - step_s / span_s, 0.0)
         self._engaged = self._gauge > 0.0 if self._engaged else self._gauge >= 1.0
         if self._engaged:
-            leaving = not self._attending and self._gauge < 0.75
+            leaving = predicted or (not self._attending and self._gauge < 0.75)
             return Engagement.DISENGAGING if leaving else Engagement.ENGAGED
         return (
             Engagement.ENGAGING if self._attending and self._gauge > 0.25 else Engagement.DISENGAGED

@@ -32,11 +32,13 @@ class SourceLink:
         self._offset = np.zeros(7)
         self._precision = np.zeros(7)
 
-    def miss(self, time_s: float, ids: set[str]) -> None:
-        """Note a message without this person. A source with ids may send one for each person."""
-        if time_s > self._heard_s and (not self.id or self.id in ids):
+    def miss(self, time_s: float, ids: set[str]) -> bool:
+        """Note a message, and say if it passed them over. A source with ids may send one each."""
+        missed = time_s > self._heard_s and (not self.id or self.id in ids)
+        if missed:
             self.misses += 1
             self._heard_s = time_s
+        return missed
 
     def repeats(self, time_s: float, reading: Reading) -> bool:
         """Whether this very reading has been taken before."""

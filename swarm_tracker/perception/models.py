@@ -1,0 +1,48 @@
+"""The networks of one set of detectors, each loaded when it is first needed."""
+
+from functools import lru_cache
+
+import numpy as np
+
+from swarm_tracker.people import Camera, Frame
+from swarm_tracker.perception.assets import optional_model_path
+from swarm_tracker.perception.body import BodyModel
+from swarm_tracker.perception.face import FaceModel
+from swarm_tracker.perception.proposals import shapes, torso
+from swarm_tracker.perception.proposals.keypoints import KeypointModel
+from swarm_tracker.perception.settings import DetectorSettings
+
+_KEYPOINTS, _MESH = "movenet_lightning.tflite", "face_landmarker.task"
+
+
+class Models:
+    """Each member takes the folder that holds the model files."""
+
+    def __init__(self) -> None:
+        self.face, self.body = lru_cache(1)(FaceModel), lru_cache(1)(BodyModel)
+        self.keypoints = lru_cache(1)(_keypoint_model)
+
+    def load(self, settings: DetectorSettings) -> None:
+        """Fetch and load those that are switched on, and run what is slow the first time."""
+        camera, up = Camera.from_focal(64, 48, 60.0), np.array([0.0, -1.0, 0.0])
+        blank = Frame(camera, np.zeros((48, 64, 3), np.uint8), np.zeros((48, 64), np.float32))
+        if settings.depth:
+            shapes.find_shapes(blank, up)
+        if settings.face:
+            self.face(settings.model_folder)
+        if settings.body:
+            self.body(settings.model_folder)
+            if model := self.keypoints(settings.model_folder):
+                torso.survey(model, blank, up)
+                torso.look_closely(model, blank, np.array([0.0, 0.0, 2.0]), up)
+
+
+def missing_models(settings: DetectorSettings) -> list[str]:
+    """The files that are wanted, cannot be had, and can be done without."""
+    wanted = [_MESH] * settings.face + [_KEYPOINTS] * settings.body
+    return [name for name in wanted if optional_model_path(name, settings.model_folder) is None]
+
+
+def _keypoint_model(folder: str) -> KeypointModel | None:
+    path = optional_model_path(_KEYPOINTS, folder)
+    return KeypointModel(path) if path else None
