@@ -95,7 +95,7 @@ def test_a_live_camera_is_described_with_its_faults_and_its_launch_line(probe):
         )
         for topic, each in messages().items()
     }
-    with Child("doctor", "--seconds", "1.5") as doctor:
+    with Child("doctor", "--seconds", "1") as doctor:
 
         def publish():
             for topic, message in messages().items():

@@ -55,10 +55,10 @@ class Examination:
             changes |= {"detectors.face": False, "detectors.body": False}
         config = (load_config(path) if path else Config()).updated(changes)
         pipeline, results = Pipeline(config, warnings.__setitem__), []
+        # What still waits at the end is left, as its depth or its transform was cut off.
         for message in self._messages():
             pipeline.push(message)
             results += [len(each.snapshot.people) for each in pipeline.results()]
-        results += [len(each.snapshot.people) for each in pipeline.finish()]
         for key, text in warnings.items():
             yield note(text) if key.startswith((*NOTICES, "z-up")) else problem(text)
         if results:

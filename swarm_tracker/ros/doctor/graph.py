@@ -10,13 +10,15 @@ from rclpy.qos import ReliabilityPolicy
 
 from swarm_tracker.io.bags.topics import INPUT_TYPES
 from swarm_tracker.io.messages.basics import SECOND_NS, Role
+from swarm_tracker.io.messages.transports import base_topic
 from swarm_tracker.ros.inputs import TF_QOS
 from swarm_tracker.ros.interfaces import TF, is_installed, message_class
 from swarm_tracker.ros.session import ScriptNode
 from swarm_tracker.ros.subscription import SensorSubscription
 
 _USABLE = {kind for kinds in INPUT_TYPES.values() for kind in kinds}
-_TRANSPORTS = ("compressed", "compressedDepth", "zstd")
+# DDS repeats a lost announcement only after 3 s.
+_DISCOVERY_S = 10.0
 _KEPT_NS = SECOND_NS
 _KEPT_AT_LEAST = 5
 
@@ -45,6 +47,11 @@ class Graph(ScriptNode):
     def __init__(self) -> None:
         super().__init__("swarm_tracker_doctor", start_parameter_services=False)
 
+    def discover(self, seconds: float) -> None:
+        """Wait for the first input to appear, and then `seconds` for the others."""
+        if self.until(self.inputs, _DISCOVERY_S):
+            self.until(lambda: False, seconds)
+
     def inputs(self) -> dict[str, str]:
         """The type of each published topic that could be an input.
 
@@ -59,8 +66,7 @@ class Graph(ScriptNode):
         return {
             topic: kind
             for topic, kind in published.items()
-            for raw, _, transport in [topic.rpartition("/")]
-            if not (transport in _TRANSPORTS and raw in published)
+            if base_topic(topic) == topic or base_topic(topic) not in published
         }
 
     def clashes(self, topics: Collection[str]) -> dict[str, list[str]]:
@@ -81,8 +87,10 @@ class Graph(ScriptNode):
         _close(sensors.values())
         return firsts
 
-    def listen(self, types: dict[str, str], seconds: float) -> dict[str, Heard]:
-        """What comes on these topics in that time."""
+    def listen(
+        self, types: dict[str, str], seconds: float, awaited: Collection[str]
+    ) -> dict[str, Heard]:
+        """What comes on these topics in that time, which starts once the `awaited` are heard."""
         heard = {topic: Heard(self._is_reliable(topic)) for topic in types}
 
         def receive(topic: str, message: Any) -> None:
@@ -100,6 +108,7 @@ class Graph(ScriptNode):
             for role, qos in TF_QOS.items()
             if (topic := tf_topic(role)) in types and is_installed(TF)
         ]
+        self.until(lambda: all(heard[topic].messages for topic in awaited), _DISCOVERY_S)
         self.until(lambda: False, seconds)
         _close(sensors.values())
         for subscription in frames:

@@ -3,6 +3,7 @@
 import importlib
 import os
 import platform
+import warnings
 from collections.abc import Iterator
 
 from swarm_tracker import __version__
@@ -15,6 +16,7 @@ _LIBRARIES = {
     "yaml": "pyyaml",
     "numba": "numba",
     "ai_edge_litert.interpreter": "ai-edge-litert",
+    "av": "av",
     "rosbags.typesys": "rosbags",
 }
 _OPTIONAL = {
@@ -69,7 +71,9 @@ def check_models() -> Finding:
 def _import_fault(module: str) -> str:
     # A library that was built for other versions of its neighbours can raise anything.
     try:
-        importlib.import_module(module)
+        with warnings.catch_warnings():
+            warnings.simplefilter("ignore")
+            importlib.import_module(module)
     except Exception as error:
         return f"{type(error).__name__}: {error}"
     return ""

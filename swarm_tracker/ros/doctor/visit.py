@@ -4,6 +4,7 @@ import shutil
 from collections.abc import Iterator
 
 from swarm_tracker.io.bags.listing import Listing
+from swarm_tracker.io.messages.basics import Role
 from swarm_tracker.ros.doctor.checks import Examination
 from swarm_tracker.ros.doctor.finding import Finding, problem
 from swarm_tracker.ros.doctor.graph import Graph, tf_topic
@@ -14,16 +15,17 @@ from swarm_tracker.ros.session import ros_session
 
 
 def examine_graph(seconds: float, has_models: bool) -> Iterator[str | Finding]:
-    """Headings, findings and commands. Discovery, sampling and listening take `seconds` each."""
+    """Headings, findings and commands. It looks for `seconds`, and then listens as long."""
     with ros_session():
         graph = Graph()
-        graph.until(lambda: False, seconds)
+        graph.discover(seconds)
         types = graph.inputs()
         samples = graph.samples({t: kind for t, kind in types.items() if kind != TF}, seconds)
         setups = setups_of(Listing(types, samples))
         used = {topic for setup in setups for topic in setup.topics.values()}
         used |= types.keys() & set(map(tf_topic, TF_QOS))
-        heard = graph.listen({topic: types[topic] for topic in used}, seconds * bool(setups))
+        awaited = used & {*samples, tf_topic(Role.TF_STATIC)}
+        heard = graph.listen({t: types[t] for t in used}, seconds * bool(setups), awaited)
         clashes, has_clock = graph.clashes(used), bool(graph.count_publishers("/clock"))
         graph.destroy_node()
     if not setups:
