@@ -1,6 +1,8 @@
 """Cameras, good and faulty, on a real node with the real detectors."""
 
+import struct
 import time
+import zlib
 from dataclasses import replace
 
 import cv2
@@ -158,6 +160,25 @@ def test_compressed_topics_are_recognised_and_a_corrupt_jpeg_is_survived(tracker
     tracks(tracker, compressed, still, tolerance_m=0.04)
     tracker.feed(corrupt, until=lambda: "corrupt" in tracker.log)
     tracks(tracker, compressed, still, tolerance_m=0.04)
+
+
+def test_the_zstd_transport_and_planar_colour_are_tracked(tracker, still):
+    height, width = still.millimetres.shape
+    planes = cv2.cvtColor(still.frame.color, cv2.COLOR_BGR2YUV_I420).ravel()
+    blue, red = planes[height * width :].reshape(2, -1)
+    nv21 = np.concatenate([planes[: height * width], np.column_stack([red, blue]).ravel()])
+    fields = struct.pack("<IIBII", height, width, 0, 2 * width, 5) + b"16UC1"
+    packed = np.frombuffer(fields + zlib.compress(still.millimetres.tobytes()), np.uint8)
+
+    def camera(ms):
+        info, color = still.rgb(ms)
+        depth = ENCODER.make(
+            "sensor_msgs/CompressedImage", header=color.data.header, format="zstd", data=packed
+        )
+        color = edited(color, encoding="nv21", step=width, data=nv21)
+        return [info, color, Message(Role.DEPTH, "/depth", depth, 0)]
+
+    assert tracks(tracker, camera, still, tolerance_m=0.04).observed[3]
 
 
 def test_a_short_image_is_named_once_and_survived(tracker, still):
