@@ -1,5 +1,6 @@
 """Starts and ends rclpy for a command, so that Ctrl-C and SIGTERM always give a clean exit."""
 
+import gc
 import re
 import time
 from collections.abc import Callable, Iterator, Sequence
@@ -46,6 +47,8 @@ def run_node(make_node: Callable[[], Node], argv: Sequence[str] = ()) -> int:
         finally:
             executor.shutdown()
             node.destroy_node()
+    # Collecting Numba's many objects at exit can take a busy machine until launch sends SIGTERM.
+    gc.freeze()
     return 0
 
 
