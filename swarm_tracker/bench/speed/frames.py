@@ -5,22 +5,25 @@ import subprocess
 import sys
 import tempfile
 import time
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import replace
 from itertools import islice
 from pathlib import Path
 
+import cv2
 import numpy as np
 
+from swarm_tracker.arrays import Array, Image
 from swarm_tracker.bench.speed import mediapipe_peer
 from swarm_tracker.errors import SwarmTrackerError
 from swarm_tracker.evaluation.scene import Simulation
 from swarm_tracker.people import PeopleTracker
+from swarm_tracker.perception.assets import model_path
 from swarm_tracker.perception.detectors import Detectors
 
 Row = dict[str, float]
 
-_MEETING_FRAMES = 15  # in which both sides load their models and find the people
+MEETING_FRAMES = 15  # in which both sides load their models and find the people
 _BATCH = 10
 _START_UP = (
     "from swarm_tracker.io.config import Config; "
@@ -31,7 +34,7 @@ _START_UP = (
 
 def scene(frames: int, size: tuple[int, int] = (640, 480), people: int = 1) -> Simulation:
     """People who face the camera, at 30 Hz."""
-    return Simulation("group", duration_s=(frames + _MEETING_FRAMES) / 30, size=size, people=people)
+    return Simulation("group", duration_s=(frames + MEETING_FRAMES) / 30, size=size, people=people)
 
 
 def tracker_cost(simulation: Simulation) -> Row:
@@ -44,30 +47,39 @@ def tracker_cost(simulation: Simulation) -> Row:
             started_s = time.process_time()
             counts.append(len(tracker.update(images).people))
             costs_s.append(time.process_time() - started_s)
-    return _summary(costs_s) | {"people": float(np.mean(counts[_MEETING_FRAMES:]))}
+    return summary(costs_s) | {"people": float(np.mean(counts[MEETING_FRAMES:]))}
 
 
 def mediapipe_cost(simulation: Simulation, python: Path) -> Row:
-    """The same for Face Mesh plus Pose, run by another Python on the same colour images."""
+    """The same for the peer, on the same colour images."""
+    colours = (one.frame.color for one, _ in simulation if one.frame)
+    return peer_cost_of_images((one for one in colours if one is not None), python)
+
+
+def peer_cost_of_images(images: Iterable[Image], python: Path) -> Row:
+    """`peer_cost` of decoded images."""
     with tempfile.TemporaryDirectory() as folder:
-        path, camera = Path(folder) / "frames.npy", simulation.camera
-        shape = (len(simulation), camera.height, camera.width, 3)
-        with path.open("wb") as file:
-            header = {"descr": "|u1", "fortran_order": False, "shape": shape}
-            np.lib.format.write_array_header_1_0(file, header)
-            for observation, _ in simulation:
-                assert observation.frame is not None and observation.frame.color is not None
-                file.write(observation.frame.color[..., ::-1].tobytes())
-        try:
-            command = [str(python), "-I", mediapipe_peer.__file__, str(path)]
-            output = subprocess.run(command, capture_output=True, check=True, text=True).stdout
-        except (OSError, subprocess.CalledProcessError) as error:
-            raise SwarmTrackerError(
-                f"{python} could not run MediaPipe; name the Python of an environment "
-                "with `pip install mediapipe==0.10.21`"
-            ) from error
+        for number, image in enumerate(images):
+            cv2.imwrite(f"{folder}/{number:08}.bmp", image)
+        return peer_cost(Path(folder), python)
+
+
+def peer_cost(path: Path, python: Path) -> Row:
+    """Of MediaPipe's FaceLandmarker plus Pose, run by another Python on a video or pictures."""
+    model = model_path("face_landmarker.task")
+    try:
+        command = [str(python), "-I", mediapipe_peer.__file__, str(path), str(model)]
+        output = subprocess.run(command, capture_output=True, check=True, text=True).stdout
+    except (OSError, subprocess.CalledProcessError) as error:
+        raise SwarmTrackerError(
+            f"{python} could not run MediaPipe; name the Python of an environment "
+            "with `pip install mediapipe==0.10.21`"
+        ) from error
     answer = json.loads(output.splitlines()[-1])
-    return _summary(answer["costs_s"]) | {"people": answer["found"] / len(simulation)}
+    costs_s = np.diff(answer["clock_s"])
+    if len(costs_s) <= MEETING_FRAMES:
+        raise SwarmTrackerError(f"MediaPipe needs over {MEETING_FRAMES} colour images to be timed")
+    return summary(costs_s) | {"people": answer["found"] / len(costs_s)}
 
 
 def start_up_s() -> float:
@@ -78,6 +90,7 @@ def start_up_s() -> float:
     return time.perf_counter() - started_s
 
 
-def _summary(costs_s: Sequence[float]) -> Row:
-    costs_ms = 1000 * np.array(costs_s[_MEETING_FRAMES:])
+def summary(costs_s: Sequence[float] | Array) -> Row:
+    """The mean and the 99th percentile, after the first frames."""
+    costs_ms = 1000 * np.array(costs_s[MEETING_FRAMES:])
     return {"mean_ms": float(costs_ms.mean()), "p99_ms": float(np.percentile(costs_ms, 99))}

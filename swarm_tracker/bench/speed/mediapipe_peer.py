@@ -1,4 +1,4 @@
-"""Times MediaPipe's Face Mesh plus Pose on saved RGB frames, and prints JSON.
+"""Times MediaPipe's FaceLandmarker plus Pose on a video or a folder of pictures, and prints JSON.
 
 This runs as a script under the Python that has MediaPipe, so it imports nothing of the project.
 """
@@ -6,23 +6,45 @@ This runs as a script under the Python that has MediaPipe, so it imports nothing
 import json
 import sys
 import time
+from collections.abc import Iterator
+from pathlib import Path
+from typing import Any
 
-import numpy as np
+import cv2
 
 
-def main(path: str) -> None:
-    """Each frame's CPU seconds, over all threads, and how many frames gave a face and a body."""
+def _decoded(path: Path) -> Iterator[Any]:
+    if path.is_dir():
+        yield from (cv2.imread(str(file)) for file in sorted(path.iterdir()))
+        return
+    video = cv2.VideoCapture(str(path))
+    while (image := video.read()[1]) is not None:
+        yield image
+
+
+def main(path: str, model: str) -> None:
+    """Each frame's CPU seconds over all threads, with decoding, and how many gave face and body."""
     import mediapipe
 
-    mesh, pose = mediapipe.solutions.face_mesh.FaceMesh(), mediapipe.solutions.pose.Pose()
-    costs_s, found = [], 0
-    for image in np.load(path):
-        started_s = time.process_time()
-        face, body = mesh.process(image), pose.process(image)
-        costs_s.append(time.process_time() - started_s)
-        found += bool(face.multi_face_landmarks and body.pose_landmarks)
-    print(json.dumps({"costs_s": costs_s, "found": found}))
+    cv2.setNumThreads(1)
+    vision = mediapipe.tasks.vision
+    options = vision.FaceLandmarkerOptions(
+        mediapipe.tasks.BaseOptions(model_asset_path=model),
+        running_mode=vision.RunningMode.VIDEO,
+        output_facial_transformation_matrixes=True,
+    )
+    landmarker = vision.FaceLandmarker.create_from_options(options)
+    pose, clock_s, found = mediapipe.solutions.pose.Pose(), [time.process_time()], 0
+    for number, image in enumerate(_decoded(Path(path))):
+        rgb = cv2.cvtColor(image, cv2.COLOR_BGR2RGB)
+        face = landmarker.detect_for_video(
+            mediapipe.Image(mediapipe.ImageFormat.SRGB, rgb), 33 * number
+        )
+        found += bool(pose.process(rgb).pose_landmarks) and bool(face.face_landmarks)
+        clock_s.append(time.process_time())
+    landmarker.close()
+    print(json.dumps({"clock_s": clock_s, "found": found}))
 
 
 if __name__ == "__main__":
-    main(sys.argv[1])
+    main(*sys.argv[1:])

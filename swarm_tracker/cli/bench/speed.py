@@ -2,12 +2,13 @@
 
 import argparse
 import sys
+from collections.abc import Iterator
 from pathlib import Path
 
 import cv2
 
 from swarm_tracker.bench.memory import peak_memory_mb
-from swarm_tracker.bench.speed import frames
+from swarm_tracker.bench.speed import frames, recordings
 from swarm_tracker.bench.speed.kernels import kernel_costs
 from swarm_tracker.cli.bench.printing import add_json_argument, print_results
 from swarm_tracker.cli.ranges import at_least
@@ -18,7 +19,21 @@ _CROWDS = (2, 4, 8)
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     """Declare the command's options."""
-    parser.add_argument("--frames", type=at_least(1), default=300, help="frames per timing (300)")
+    parser.add_argument(
+        "recordings",
+        nargs="*",
+        type=Path,
+        metavar="RECORDING",
+        help="bags or videos; the peer runs on the first, which should show one person "
+        "(default: a simulated scene)",
+    )
+    parser.add_argument(
+        "--to-and-fro",
+        type=Path,
+        metavar="BAG",
+        help="also time this RGB-D bag's first nine frames, to and fro at 30 Hz with raw depth",
+    )
+    parser.add_argument("--frames", type=at_least(1), default=300, help="of a made-up clip (300)")
     parser.add_argument(
         "--mediapipe", type=Path, metavar="PYTHON", help="a Python that has mediapipe==0.10.21"
     )
@@ -26,23 +41,24 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(args: argparse.Namespace) -> None:
-    """Time frames of each size and crowd, then the kernels."""
+    """Time the recordings, or simulated frames of each size and crowd; then the kernels."""
     cv2.setNumThreads(1)
     rows: dict[str, frames.Row] = {}
-    if args.mediapipe:
+    if args.mediapipe and args.recordings:
+        rows["mediapipe"] = recordings.mediapipe_cost(args.recordings[0], args.mediapipe)
+    elif args.mediapipe:
         rows["mediapipe"] = frames.mediapipe_cost(frames.scene(args.frames), args.mediapipe)
     else:
         print("swarm-tracker: to compare with MediaPipe, pass --mediapipe PYTHON", file=sys.stderr)
     start_s = frames.start_up_s()  # which also keeps the compiler out of the memory measured here
-    for width, height in _SIZES:
-        rows[f"{width}x{height}"] = frames.tracker_cost(frames.scene(args.frames, (width, height)))
-        if (width, height) == _SIZES[0]:
-            process = {"peak_memory_mb": peak_memory_mb(), "warm_start_s": start_s}
-    for people in _CROWDS:
-        rows[f"{people}_people"] = frames.tracker_cost(frames.scene(args.frames, people=people))
+    process = {"warm_start_s": start_s}
+    for name, row in _tracker_rows(args):
+        rows[name] = row
+        process.setdefault("peak_memory_mb", peak_memory_mb())
     if args.mediapipe:
         for row in rows.values():
             row["of_mediapipe"] = row["mean_ms"] / rows["mediapipe"]["mean_ms"]
+            row["times_as_fast"] = 1 / row["of_mediapipe"]
     tables = {"frame": rows, "kernel": kernel_costs(), "process": {"tracker": process}}
     if args.json:
         print_results({name: row for table in tables.values() for name, row in table.items()}, True)
@@ -50,3 +66,19 @@ def run(args: argparse.Namespace) -> None:
     for heading, table in tables.items():
         print_results(table, False, heading)
         print()
+
+
+def _tracker_rows(args: argparse.Namespace) -> Iterator[tuple[str, frames.Row]]:
+    for path in args.recordings:
+        yield str(path), recordings.tracker_cost(path)
+    if args.to_and_fro:
+        with recordings.to_and_fro(args.to_and_fro, args.frames + frames.MEETING_FRAMES) as bag:
+            yield f"{args.to_and_fro} to and fro", recordings.tracker_cost(bag)
+    if not (args.recordings or args.to_and_fro):
+        for width, height in _SIZES:
+            yield (
+                f"{width}x{height}",
+                frames.tracker_cost(frames.scene(args.frames, (width, height))),
+            )
+        for people in _CROWDS:
+            yield f"{people}_people", frames.tracker_cost(frames.scene(args.frames, people=people))
