@@ -13,6 +13,7 @@ import numpy as np
 from numba import njit
 
 from swarm_tracker.arrays import Array, Mask
+from swarm_tracker.jit import compiled
 from swarm_tracker.settings import Settings, setting
 
 S, W, F = 0, 1, 2
@@ -63,6 +64,59 @@ def sample_log_likelihood(table: Array, k: int, value: float) -> float:
     wandering = table[7, k] - table[4, k] * w * w
     fixed = table[8, k] - table[5, k] * f * f
     return _log_add(_log_add(stable, wandering), _log_add(fixed, _ZERO))
+
+
+@compiled(fastmath=True, error_model="numpy")
+def _update(
+    values: Array,
+    seen: Mask,
+    started: Mask,
+    means: Array,
+    shares: Array,
+    variances: Array,
+    table: Array,
+    constants: tuple[float, float, float, float],
+) -> float:
+    """`Mixture.update`: one step of online EM, with S's moments kept as a mean and a variance."""
+    rate, least_variance, outlier_density, enough = constants
+    densities = np.empty((len(values), 3))
+    count = whole = adaptive = fixed = 0
+    for k in range(len(values)):
+        if seen[k] and started[k]:
+            for c in range(3):
+                densities[k, c] = math.exp(
+                    table[6 + c, k] - table[3 + c, k] * (values[k] - means[c, k]) ** 2
+                )
+            recent = densities[k, S] + densities[k, W]
+            count += 1
+            whole += recent + densities[k, F] > 1
+            adaptive += recent > 1 - shares[F, k]
+            fixed += densities[k, F] > shares[F, k]
+    if whole < enough * count:
+        return whole / count
+    for k in range(len(values)):
+        if not seen[k]:
+            continue
+        if started[k]:
+            total = 1 + densities[k, S] + densities[k, W] + densities[k, F]
+            for c in range(3):
+                if (fixed if c == F else adaptive) >= enough * count:
+                    shares[c, k] += rate * (densities[k, c] / total - shares[c, k])
+                shares[c, k] = max(shares[c, k], _LEAST_SHARE)
+            if adaptive >= enough * count:
+                gain, error = rate * densities[k, S] / total / shares[S, k], values[k] - means[S, k]
+                means[S, k] += gain * error
+                variance = (1 - gain) * (variances[S, k] + gain * error**2)
+                variances[S, k], means[W, k] = max(variance, least_variance), values[k]
+        total = shares[S, k] + shares[W, k] + shares[F, k]
+        for c in range(3):
+            shares[c, k] /= total
+            table[c, k] = means[c, k] = means[c, k] if started[k] else values[k]
+            table[3 + c, k] = 0.5 / variances[c, k]
+            peak = shares[c, k] / (math.sqrt(2 * math.pi * variances[c, k]) * outlier_density)
+            table[6 + c, k] = math.log(peak)
+        started[k] = True
+    return whole / count if count else 1.0
 
 
 class Mixture:
@@ -118,31 +172,22 @@ class Mixture:
         mixing share follow the evidence.
         """
         seen = np.isfinite(values) if visible is None else visible & np.isfinite(values)
-        values = np.where(seen, values, 0.0)
-        whole, adaptive, fixed = self.explained(values, seen)
-        enough = self._settings.update_share
-        if whole >= enough:
-            self._learn(values, seen & self.started, adaptive >= enough, fixed >= enough)
-            fresh = seen & ~self.started
-            self._means[:, fresh] = values[fresh]
-            self.started |= fresh
-            self._tabulate()
-        return whole
-
-    def _learn(self, values: Array, seen: Mask, adaptive: bool, fixed: bool) -> None:
-        """One step of online EM, with S's moments kept as a mean and a variance."""
-        rate = -math.expm1(-1 / self._settings.memory_frames) * seen
-        densities = self._densities(values)
-        ownership = densities / (1 + densities.sum(axis=0))
-        chosen = np.array([[adaptive], [adaptive], [fixed]])
-        shares = np.maximum(self._shares + chosen * rate * (ownership - self._shares), _LEAST_SHARE)
-        if adaptive:
-            gain, error = rate * ownership[S] / shares[S], values - self._means[S]
-            self._means[S] += gain * error
-            variance = (1 - gain) * (self._variances[S] + gain * error**2)
-            self._variances[S] = np.maximum(variance, self._settings.stable_std**2)
-            self._means[W, seen] = values[seen]
-        self._shares = shares / shares.sum(axis=0)
+        settings = self._settings
+        return _update(
+            np.ascontiguousarray(values, float),
+            seen,
+            self.started,
+            self._means,
+            self._shares,
+            self._variances,
+            self.table,
+            (
+                -math.expm1(-1 / settings.memory_frames),
+                settings.stable_std**2,
+                settings.outlier_density,
+                settings.update_share,
+            ),
+        )
 
     def _peaks(self) -> Array:
         """Each component's density (3, K) at its centre, over the outliers'."""

@@ -5,7 +5,8 @@ rest is explained best by the calm level and smoothed hard; one that moves, by a
 which does not lag.
 """
 
-from dataclasses import dataclass, replace
+import math
+from dataclasses import dataclass
 from functools import lru_cache
 
 import numpy as np
@@ -13,13 +14,14 @@ import numpy as np
 from swarm_tracker.arrays import Array, Mask
 from swarm_tracker.filters.model import Gaussian
 from swarm_tracker.people.cues.cue import Quadratic
+from swarm_tracker.people.estimation import motion_kernels
 from swarm_tracker.people.state import GROUPS, PITCH, ROLL, SPACE, YAW
 
 # Rows are levels; the two columns are for position (m/s) and for angles (rad/s).
 _COLUMN = np.minimum(GROUPS, 1)
-_SPEED = np.array([[0.015, 0.08], [0.08, 0.5], [0.7, 1.3], [2.0, 6.0]])[:, _COLUMN]
-_VELOCITY_MEMORY_S = np.array([[0.15, 0.1], [1.5, 0.9], [1.3, 0.2], [0.3, 0.3]])[:, _COLUMN]
-_USUAL_SHARE = np.array([[0.63, 0.56], [0.17, 0.25], [0.18, 0.17], [0.02, 0.02]])[:, _COLUMN]
+_SPEED = np.array([[0.015, 0.08], [0.08, 0.5], [0.7, 1.3], [2.0, 6.0]]).take(_COLUMN, 1)
+_VELOCITY_MEMORY_S = np.array([[0.15, 0.1], [1.5, 0.9], [1.3, 0.2], [0.3, 0.3]]).take(_COLUMN, 1)
+_USUAL_SHARE = np.array([[0.63, 0.56], [0.17, 0.25], [0.18, 0.17], [0.02, 0.02]]).take(_COLUMN, 1)
 _DWELL_S = 0.8
 _HABIT_S = 3.0
 _HABIT_SHARE = 0.8
@@ -27,6 +29,7 @@ _HABIT_SHARE = 0.8
 _POOLING = np.where(np.eye(7), 0.8, 0.2)
 _WIDEST_STD = np.array([3.0, 1.0, 1.0])[GROUPS]
 _LEVELS = len(_SPEED)
+_SAME_LEVEL = np.eye(_LEVELS)[:, :, None]
 _VALUES, _RATES = np.arange(7), np.arange(7, 14)
 
 
@@ -62,7 +65,7 @@ class Belief:
 
     def pose(self) -> Gaussian:
         """The 7 values, over all levels."""
-        mean, covariance = _blend(self.weights, self.means[:, :7], self.covariances[:, :7, :7])
+        mean, covariance = motion_kernels.blend(self.weights, self.means, self.covariances, 7)
         return Gaussian(SPACE.wrap(mean), covariance)
 
     def predicted(self, time_s: float, agility: float) -> "Belief":
@@ -70,19 +73,19 @@ class Belief:
         step_s = time_s - self.time_s
         if step_s <= 0:
             return self
-        stay = np.exp(-step_s / _DWELL_S)
+        stay = math.exp(-step_s / _DWELL_S)
         target = _HABIT_SHARE * self.habit + (1 - _HABIT_SHARE) * _USUAL_SHARE
-        flow = (stay * np.eye(_LEVELS)[:, :, None] + (1 - stay) * target[:, None]) * self.weights
+        flow = (stay * _SAME_LEVEL + (1 - stay) * target[:, None]) * self.weights
         weights = flow.sum(axis=1)
-        means, covariances = _blend(
-            np.tile(flow / weights[:, None], 2), self.means, self.covariances
+        transition, noise = _dynamics(round(step_s, 6), agility)
+        if (swing := self._gimbal_swing(step_s)).any():
+            noise = noise + swing * swing[:, None]
+        mixing = np.ascontiguousarray(flow / weights[:, None])
+        means, covariances = motion_kernels.predict(
+            mixing, self.means, self.covariances, transition, noise, _WIDEST_STD
         )
-        transition, noise = _dynamics(round(step_s, 6))
-        means = (transition @ means[:, :, None])[:, :, 0]
-        covariances = transition @ covariances @ transition.swapaxes(1, 2) + agility**2 * noise
-        covariances[:, :7, :7] += self._gimbal_noise(step_s)
-        habit = weights + (self.habit - weights) * np.exp(-step_s / _HABIT_S)
-        return Belief(time_s, means, _bounded(covariances), weights, habit, self.observed)
+        habit = weights + (self.habit - weights) * math.exp(-step_s / _HABIT_S)
+        return Belief(time_s, means, covariances, weights, habit, self.observed)
 
     def restarted(self, values: Array, variances: Array) -> "Belief":
         """This belief with the past forgotten for each of the (7,) `values` that is not NaN."""
@@ -100,61 +103,34 @@ class Belief:
         """This belief after cues that have `shape` round `state`; it may be singular."""
         information = shape.information
         pull = shape.gradient + self.offsets(state) @ information
-        damping = np.linalg.inv(np.eye(7) + information @ self.covariances[:, :7, :7])
-        surprise, precision = damping @ pull[:, :, None], damping @ information
-        reach = self.covariances[:, :, :7]
-        means = self.means + (reach @ surprise)[:, :, 0]
-        # Joseph's form stays positive where the evidence is far sharper than the prior.
-        gain, kept = reach @ damping, np.eye(14) - reach @ precision @ np.eye(7, 14)
-        covariances = kept @ self.covariances @ kept.swapaxes(1, 2)
-        covariances += gain @ information @ gain.swapaxes(1, 2)
-        # Each value's innovation given the others'. The floor leaves an unmeasured value neutral.
-        sharpness = np.maximum(precision[:, _VALUES, _VALUES], 1e-9)
-        fit = 0.5 * (np.log(sharpness) - surprise[:, :, 0] ** 2 / sharpness) @ _POOLING
-        weights = self.weights * np.exp(fit - fit.max(axis=0)) + 1e-300
-        return replace(
-            self,
-            means=means,
-            covariances=(covariances + covariances.swapaxes(1, 2)) / 2,
-            weights=weights / weights.sum(axis=0),
+        means, covariances, fits = motion_kernels.absorb(
+            self.means, self.covariances, np.ascontiguousarray(information), pull
         )
+        fit = fits @ _POOLING
+        weights = self.weights * np.exp(fit - fit.max(axis=0)) + 1e-300
+        weights /= weights.sum(axis=0)
+        return Belief(self.time_s, means, covariances, weights, self.habit, self.observed)
 
     def offsets(self, state: Array) -> Array:
         """(K, 7): `state` less each level's mean, all the same way round the circle."""
         centre = (self.weights * self.means[:, :7]).sum(axis=0)
         return SPACE.difference(state, centre) + centre - self.means[:, :7]
 
-    def _gimbal_noise(self, step_s: float) -> Array:
+    def _gimbal_swing(self, step_s: float) -> Array:
         """As the pitch passes near ±90°, yaw and roll swing together, however steady the head."""
-        pitch, rate = self.weights[:, PITCH] @ self.means[:, [PITCH, 7 + PITCH]]
-        steepness = max(abs(np.tan(pitch)), abs(np.tan(pitch + rate * step_s))) - 1.5
-        swing = np.zeros(7)
+        pitch, rate = (self.weights[:, PITCH] @ self.means[:, PITCH::7]).tolist()
+        steepness = max(abs(math.tan(pitch)), abs(math.tan(pitch + rate * step_s))) - 1.5
+        swing = np.zeros(14)
         if steepness > 0:
             swing[YAW] = min(steepness * (1.0 + abs(rate) / 2) * step_s, 0.7)
             swing[ROLL] = swing[YAW] * np.sign(np.sin(pitch))
-        return swing * swing[:, None]
-
-
-def _blend(weights: Array, means: Array, covariances: Array) -> tuple[Array, Array]:
-    """Moments of a mixture whose (..., K, D) weights differ between dimensions."""
-    mean = (weights * means).sum(axis=-2)
-    root = np.sqrt(weights)
-    apart = root * (means - mean[..., None, :])
-    within = np.einsum("...ki,...kj,kij->...ij", root, root, covariances)
-    return mean, within + apart.swapaxes(-1, -2) @ apart
-
-
-def _bounded(covariances: Array) -> Array:
-    """Stops the variance of what goes unmeasured from growing without end."""
-    scale = np.ones((_LEVELS, 14))
-    scale[:, :7] = np.minimum(1.0, _WIDEST_STD / np.sqrt(covariances[:, _VALUES, _VALUES]))
-    return covariances * scale[:, :, None] * scale[:, None, :]
+        return swing
 
 
 @lru_cache(maxsize=64)
-def _dynamics(step_s: float) -> tuple[Array, Array]:
+def _dynamics(step_s: float, agility: float) -> tuple[Array, Array]:
     """Exact transition and noise (K, 14, 14) of an integrated Ornstein-Uhlenbeck velocity."""
-    memory, variance = _VELOCITY_MEMORY_S, _SPEED**2
+    memory, variance = _VELOCITY_MEMORY_S, (agility * _SPEED) ** 2
     ratio = step_s / memory
     lost = -np.expm1(-ratio)
     transition, noise = np.tile(np.eye(14), (_LEVELS, 1, 1)), np.zeros((_LEVELS, 14, 14))

@@ -1,9 +1,13 @@
 """Whether a person faces the target, and whether that has become engagement."""
 
+import math
+
 import numpy as np
 
 from swarm_tracker.arrays import Array, Mask
+from swarm_tracker.filters.kernels import cholesky
 from swarm_tracker.filters.model import Gaussian
+from swarm_tracker.jit import compiled
 from swarm_tracker.people.config import AttentionSettings
 from swarm_tracker.people.person import Engagement
 from swarm_tracker.people.state import PITCH, POSITION, SHOULDER_YAW, YAW
@@ -22,6 +26,7 @@ def _normal_draws(pairs: int) -> Array:
 
 
 _DRAWS = _normal_draws(32)
+_JITTER = 1e-12 * np.eye(7)
 
 
 def attention(
@@ -33,22 +38,42 @@ def attention(
     """
     if not observed[YAW] and not observed[SHOULDER_YAW]:
         return None
-    states = pose.mean + _DRAWS @ np.linalg.cholesky(pose.covariance + 1e-12 * np.eye(7)).T
-    placed = observed[POSITION].all()
-    ahead, left, up = ((target_m - states[:, POSITION]) @ axes).T if placed else np.zeros((3, 1))
-    level = np.hypot(ahead, left)
-    bearing, dip = np.arctan2(left, ahead), np.arctan2(-up, level)
-    nearness = _within(np.hypot(level, up), settings.range_m)
-    yaw = states[:, YAW if observed[YAW] else SHOULDER_YAW]
-    pitch = states[:, PITCH] if observed[PITCH] else dip
-    aim = np.cos(pitch) * np.cos(dip) * np.cos(yaw - bearing) + np.sin(pitch) * np.sin(dip)
-    facing = _within(np.arccos(np.clip(aim, -1.0, 1.0)), np.radians(settings.cone_deg))
-    if observed[SHOULDER_YAW]:
-        square = _within(
-            np.arccos(np.cos(states[:, SHOULDER_YAW] - bearing)), _TURNED_SHOULDERS_RAD
-        )
-        facing = facing * (_TURNED_SHOULDERS_SHARE + (1 - _TURNED_SHOULDERS_SHARE) * square)
-    return float((facing * nearness).mean())
+    root = np.zeros((7, 7))
+    cholesky(pose.covariance + _JITTER, root)
+    states = pose.mean + _DRAWS @ root.T
+    offsets_m = (target_m - states[:, POSITION]) @ axes * observed[POSITION].all()
+    return _mean_facing(
+        states, offsets_m, observed, math.radians(settings.cone_deg), settings.range_m
+    )
+
+
+@compiled()
+def _within(value: float, limit: float) -> float:
+    """A soft step from 1 to 0, a half at `limit`."""
+    return 0.5 - 0.5 * math.tanh(4 * (value / limit - 1))
+
+
+@compiled()
+def _mean_facing(
+    states: Array, offsets_m: Array, observed: Mask, cone_rad: float, range_m: float
+) -> float:
+    """`offsets_m` (N, 3) lead from each state to the target: ahead, left and up at zero angles."""
+    total = 0.0
+    for n in range(len(states)):
+        ahead, left, up = offsets_m[n, 0] + 0.0, offsets_m[n, 1], offsets_m[n, 2]  # not -0
+        level = math.hypot(ahead, left)
+        bearing, dip = math.atan2(left, ahead), math.atan2(-up, level)
+        yaw = states[n, YAW if observed[YAW] else SHOULDER_YAW]
+        pitch = states[n, PITCH] if observed[PITCH] else dip
+        aim = math.cos(pitch) * math.cos(dip) * math.cos(yaw - bearing) + math.sin(
+            pitch
+        ) * math.sin(dip)
+        facing = _within(math.acos(min(max(aim, -1.0), 1.0)), cone_rad)
+        if observed[SHOULDER_YAW]:
+            turn = math.acos(math.cos(states[n, SHOULDER_YAW] - bearing))
+            facing *= 1 - (1 - _TURNED_SHOULDERS_SHARE) * (1 - _within(turn, _TURNED_SHOULDERS_RAD))
+        total += facing * _within(math.hypot(level, up), range_m)
+    return total / len(states)
 
 
 def is_passing(velocity_m_s: Array, to_target_m: Array) -> bool:
@@ -57,11 +82,6 @@ def is_passing(velocity_m_s: Array, to_target_m: Array) -> bool:
     return bool(
         velocity_m_s @ velocity_m_s - along**2 > _PASSING_SPEED_M_S**2 + max(along, 0.0) ** 2
     )
-
-
-def _within(value: Array, limit: float) -> Array:
-    """A soft step from 1 to 0, a half at `limit`."""
-    return 0.5 - 0.5 * np.tanh(4 * (value / limit - 1))
 
 
 class Engager:

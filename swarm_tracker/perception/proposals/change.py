@@ -17,7 +17,8 @@ def thumbnail(frame: Frame) -> Image:
     """A small picture in grey levels: of the colour image, or else of the depth."""
     double = (2 * _SIZE[0], 2 * _SIZE[1])
     if frame.color is not None:
-        return cv2.resize(cv2.cvtColor(cv2.resize(frame.color, double), cv2.COLOR_BGR2GRAY), _SIZE)
+        sampled = cv2.resize(frame.color, double, interpolation=cv2.INTER_NEAREST)
+        return cv2.resize(cv2.cvtColor(sampled, cv2.COLOR_BGR2GRAY), _SIZE)
     assert frame.depth_m is not None
     depth_m = np.nan_to_num(cv2.resize(frame.depth_m, double, interpolation=cv2.INTER_NEAREST))
     levels = (np.clip(depth_m, 0.0, 255 / _LEVELS_PER_M) * _LEVELS_PER_M).astype(np.uint8)
