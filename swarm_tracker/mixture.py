@@ -150,25 +150,12 @@ class Mixture:
         pulls = densities / (1 + densities.sum(axis=0)) / self._variances
         return (pulls * (self._means - values)).sum(axis=0), pulls.sum(axis=0)
 
-    def explained(self, values: Array, weights: Array | Mask) -> tuple[float, float, float]:
-        """The weighted shares of started samples that the whole model, S and W, and F explain.
-
-        A sample is explained when it is likelier than an outlier. With none started, all are 1.
-        """
-        weights = weights * self.started
-        if not (total := float(weights.sum())):
-            return 1.0, 1.0, 1.0
-        densities = self._densities(values)
-        recent = (densities[S] + densities[W]) / (1 - self._shares[F])
-        fits = np.stack([densities.sum(axis=0), recent, densities[F] / self._shares[F]]) > 1
-        whole, adaptive, fixed = (fits @ weights.astype(float) / total).tolist()
-        return whole, adaptive, fixed
-
     def update(self, values: Array, visible: Mask | None = None) -> float:
         """Learn selectively from the visible, finite (K,) values; returns the share explained.
 
-        Nothing is learnt, and no sample starts, unless the whole model explains the values. Then
-        S and W learn if they explain them too. F's centre never moves: to update F is to let its
+        A sample is explained when it is likelier than an outlier. Nothing is learnt, and no sample
+        starts, unless the whole model explains enough. Then S and W learn if they do too.
+        F's centre never moves: to update F is to let its
         mixing share follow the evidence.
         """
         seen = np.isfinite(values) if visible is None else visible & np.isfinite(values)

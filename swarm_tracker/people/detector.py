@@ -34,6 +34,7 @@ class Expectation:
     textured: bool = False
     is_person: bool = True
     is_sure: bool = True
+    is_main: bool = False
     velocity: Array = field(default_factory=lambda: np.zeros(7))
     covariance: Array = field(default_factory=lambda: np.zeros((7, 7)))
     looks: Array | None = None

@@ -15,6 +15,7 @@ from swarm_tracker.people.tracks.main_person import MainPerson
 from swarm_tracker.people.tracks.roster import Roster
 
 _CAMERA_GAP_S = 0.5
+_MAIN_ONLY_OVERLOAD = 2.5
 
 
 class PeopleTracker:
@@ -22,13 +23,15 @@ class PeopleTracker:
 
     detector: finds people in the images; without one, tracks start from detections only.
     rejected: how many detections were invalid, too late, outliers or beyond `max_people`.
+    overload: how many frames come for each that the caller has time for. From 2.5, images are
+        fitted only to the main person, and the detectors carry the rest.
     """
 
     def __init__(
         self, config: TrackerConfig | None = None, detector: Detector | None = None
     ) -> None:
         self.detector = detector
-        self.rejected = 0
+        self.rejected, self.overload = 0, 1.0
         self._config = config or TrackerConfig()
         self._ids = (f"p{number}" for number in itertools.count(1))
         self.reset()
@@ -87,14 +90,18 @@ class PeopleTracker:
             findings = cast(Witness, detector).look(time_s, observation, expected, axes)
             roster.witness(time_s, findings, observation.camera_pose, readings)
         for track in roster.tracks:
-            self.rejected += track.update(time_s, readings.get(track, ()), observation)
+            fit = self.overload < _MAIN_ONLY_OVERLOAD or self._main.id in (track.id, "")
+            self.rejected += track.update(time_s, readings.get(track, ()), observation, fit)
 
     @property
     def _is_witness(self) -> bool:
         return hasattr(self.detector, "look")
 
     def _expected(self, time_s: float) -> list[Expectation]:
-        return [track.expectation(time_s) for track in self._roster.tracks]
+        return [
+            track.expectation(time_s, track.id == self._main.id != "")
+            for track in self._roster.tracks
+        ]
 
     def _snapshot(self, clock: Clock) -> Snapshot:
         now_s = clock.seconds(clock.newest_ns)

@@ -25,10 +25,14 @@ _MOVED_LOG_ODDS = 2.5
 
 
 class Detectors:
-    """The face, body and depth detectors of one `PeopleTracker`. Models load when needed."""
+    """The face, body and depth detectors of one `PeopleTracker`. Models load when needed.
+
+    overload: as for a `PeopleTracker`.
+    """
 
     def __init__(self, settings: DetectorSettings | None = None) -> None:
         self.settings = settings or DetectorSettings()
+        self.overload = 1.0
         self._models = Models()
         self.reset()
 
@@ -76,6 +80,7 @@ class Detectors:
         if boxes and time_s - boxes[0] <= _OLDEST_BOXES_S:
             sweep.take_boxes(boxes[1], time_s - boxes[0])
             self._schedule.note_boxes(time_s)
+        self._schedule.overload = self.overload
         self._schedule.run(sweep, picture)
         steady = self._schedule.is_camera_still or axes[2, 2] == 1
         for one in subjects:

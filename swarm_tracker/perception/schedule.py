@@ -1,7 +1,7 @@
 """Decides which search and which model runs where, and when.
 
 Effort goes to people whom nothing precise is following, and to parts of the image that have changed
-and that no track explains.
+and that no track explains. The costly jobs take turns, so that no frame is slow.
 """
 
 import math
@@ -13,27 +13,34 @@ from swarm_tracker.perception.proposals import change, torso
 from swarm_tracker.perception.subject import LONG_AGO_S, Subject
 from swarm_tracker.perception.sweep import Sweep
 
-_HELD_FACE_PERIOD_S, _TEXTURED_FACE_PERIOD_S, _RETRY_PERIOD_S = 0.25, 0.1, 0.066
+_FACE_PERIOD_S, _RARE_FACE_PERIOD_S, _RETRY_PERIOD_S = 0.13, 0.3, 0.066
 _FACE_LOST_S = 1.0
-_HELD_BODY_FACTOR = 10
+_STEADY_BODY_FACTOR, _HELD_BODY_FACTOR = 4, 10
 _URGENT_PERIOD_S = 0.1  # for a person with neither face nor depth
-_NEWS_FACTOR, _QUIET_FACTOR, _BOXES_FACTOR = 0.5, 4, 2  # times the search period
+_BUSY_FACTOR, _NEWS_FACTOR, _QUIET_FACTOR, _BOXES_FACTOR = 0.5, 0.8, 6, 2  # of the search period
 _SLACK_S = 0.005  # stamps jitter, which must not stretch a period by a whole frame
+_TURN_S = 0.05  # how long a job waits for another's frame to pass
 _BOXES_S = 1.0
-_NEWS_PX = 12  # of a thumbnail: about a third of a person at 6 m
+_NEWS_PX = 10  # of a thumbnail: about a quarter of a person at 6 m
 _MOVING_CAMERA_SHARE = 0.15
 _CROWD = 3  # for this many, one search of the whole image is cheaper than a look at each
 _MOST_LOOKS = 3
+_WALKING_M_S = 0.3
 _BODY_RANGE_M, _FACE_RANGE_M = 3.5, 5.0  # beyond these the landmark models add little
 
 
 class Schedule:
-    """is_camera_still: whether the background stayed in place between the last two searches."""
+    """is_camera_still: whether the background stayed in place between the last two searches.
+
+    overload: how many frames come for each one that is tracked. Searches, and the measuring of
+        everyone but the main person, become that much rarer.
+    """
 
     def __init__(self) -> None:
-        self.is_camera_still = True
-        self._faces_s = self._bodies_s = self._shapes_s = self._boxes_s = LONG_AGO_S
+        self.is_camera_still, self.overload = True, 1.0
+        self._faces_s = self._bodies_s = self._shapes_s = self._boxes_s = self._last_s = LONG_AGO_S
         self._searched: Image | None = None
+        self._explained: Mask | None = None
 
     def note_boxes(self, time_s: float) -> None:
         """An outside detector is searching too."""
@@ -41,49 +48,76 @@ class Schedule:
 
     def run(self, sweep: Sweep, picture: Image) -> None:
         """Do this frame's work. `picture` is its thumbnail."""
-        settings, frame = sweep.settings, sweep.frame
-        news = self._news(sweep, picture)
-        is_quiet = news.sum() < _NEWS_PX
-        period_s = settings.search_period_s * (_QUIET_FACTOR if is_quiet else _NEWS_FACTOR)
-        if sweep.time_s - self._boxes_s < _BOXES_S:
-            period_s *= _BOXES_FACTOR
-        colour = frame.color is not None
+        settings, frame, colour = sweep.settings, sweep.frame, sweep.frame.color is not None
+        faces, bodies = colour and settings.face, colour and settings.body
+        # A slow camera's next frame is too long to wait for.
+        wait_s = _TURN_S if sweep.time_s - self._last_s < _TURN_S * self.overload else 0.0
+        self._last_s, news = sweep.time_s, self._news(sweep, picture)
+        period_s = self._search_period_s(sweep, news)
+        due = [one for one in sweep.subjects if self._needs_a_look(sweep, one)]
         searching = _is_due(sweep, self._bodies_s, period_s)
-        if colour and settings.face:
-            self._measure_faces(sweep)
-        lost = [
-            one for one in sweep.subjects if not (one.is_followed or one.still) or not one.is_sure
-        ]
+        crowded = len(due) >= _CROWD and _is_due(
+            sweep, self._bodies_s, _URGENT_PERIOD_S * self.overload
+        )
+        taking_turns = wait_s * (searching or crowded)
+        measuring = bodies and self._body_due(sweep, taking_turns)
+        if faces:
+            self._measure_faces(sweep, wait_s * bool(searching or crowded or measuring))
         if frame.depth_m is not None and settings.depth:
             self._search_shapes(sweep, news, searching)
-        due = [one for one in lost if _is_due(sweep, one.look_s, _URGENT_PERIOD_S)]
-        if colour and settings.face and self._faces_are_due(sweep, lost, period_s, searching):
+        if faces and self._faces_are_due(
+            sweep, period_s, max(taking_turns, wait_s * bool(measuring))
+        ):
             self._faces_s = sweep.time_s
             sweep.search_faces()
-        if searching or (len(due) >= _CROWD and _is_due(sweep, self._bodies_s, _URGENT_PERIOD_S)):
+        if searching or crowded:
             if self._searched is not None:
                 self.is_camera_still = news.mean() < _MOVING_CAMERA_SHARE
-            self._bodies_s, self._searched = sweep.time_s, picture
-            if colour and settings.body:
+            self._bodies_s, self._searched, self._explained = sweep.time_s, picture, None
+            if bodies:
                 sweep.search_bodies()
-        if colour and settings.body:
+        if bodies:
             self._look_closely(sweep, due)
-            self._measure_a_body(sweep)
+            if one := self._body_due(sweep, taking_turns):
+                sweep.measure_body(one)
 
     def _news(self, sweep: Sweep, picture: Image) -> Mask:
-        """What has changed since the last search, away from everyone who is known."""
-        news = change.changed(picture, self._searched)
+        """What has changed since the last search, away from wherever known people have been."""
+        if self._explained is None:
+            self._explained = np.zeros(picture.shape, bool)
         for one in sweep.subjects:
             if one.is_person:
-                chest_m = one.centre_m + np.array([0.0, 0.45, 0.0])
-                news[change.window(sweep.frame.camera, one.centre_m, 0.16, 0.2)] = False
-                news[change.window(sweep.frame.camera, chest_m, 0.32, 1.25)] = False
-        return news
+                chest_m = one.centre_m + np.array([0.0, 0.55, 0.0])
+                self._explained[change.window(sweep.frame.camera, one.centre_m, 0.16, 0.2)] = True
+                self._explained[change.window(sweep.frame.camera, chest_m, 0.42, 1.15)] = True
+        return change.blobs(change.changed(picture, self._searched) & ~self._explained)
 
-    def _measure_faces(self, sweep: Sweep) -> None:
+    def _search_period_s(self, sweep: Sweep, news: Mask) -> float:
+        factor = _NEWS_FACTOR if news.sum() >= _NEWS_PX else _QUIET_FACTOR
+        if factor == _NEWS_FACTOR and any(_is_walking(one) for one in sweep.subjects):
+            factor = _BUSY_FACTOR
+        if sweep.time_s - self._boxes_s < _BOXES_S:
+            factor *= _BOXES_FACTOR
+        return sweep.settings.search_period_s * factor * self.overload
+
+    def _needs_a_look(self, sweep: Sweep, one: Subject) -> bool:
+        lost = not (one.is_followed or one.still) or not one.is_sure
+        return lost and _is_due(sweep, one.look_s, _URGENT_PERIOD_S)
+
+    def _patience(self, one: Subject) -> float:
+        return 1.0 if one.is_main else self.overload
+
+    def _measure_faces(self, sweep: Sweep, wait_s: float) -> None:
         for one in sweep.subjects:
+            period_s = _face_period_s(one)
+            if self._patience(one) > 1:
+                period_s = max(period_s, _RARE_FACE_PERIOD_S) * self.overload
             shows = one.faces_camera and not one.covered and one.centre_m[2] < _FACE_RANGE_M
-            if shows and one.head is not None and _is_due(sweep, one.face_s, _face_period_s(one)):
+            if (
+                shows
+                and one.head is not None
+                and _is_due(sweep, one.face_s, period_s + wait_s * (period_s > 0))
+            ):
                 sweep.measure_face(one, one.centre_m / one.face_scale.value, one.head)
 
     def _search_shapes(self, sweep: Sweep, news: Mask, searching: bool) -> None:
@@ -92,20 +126,20 @@ class Schedule:
                 news[change.window(sweep.frame.camera, centre_m, 0.1, 0.3)].any()
             )
 
-        moving = any(not one.held or math.hypot(*one.velocity_m_s) > 0.3 for one in sweep.subjects)
+        moving = any(not one.held or _is_walking(one) for one in sweep.subjects)
         wanted = moving or news.sum() >= _NEWS_PX
         if searching or (wanted and _is_due(sweep, self._shapes_s, _URGENT_PERIOD_S)):
             self._shapes_s = sweep.time_s
             sweep.search_shapes(is_news)
 
-    def _faces_are_due(
-        self, sweep: Sweep, lost: list[Subject], period_s: float, searching: bool
-    ) -> bool:
-        """Sooner for someone who has just lost their face. It avoids the other search's frame."""
-        if any(sweep.time_s - one.faced_s < _FACE_LOST_S for one in lost):
-            period_s = min(period_s, _URGENT_PERIOD_S)
-        late = _is_due(sweep, self._faces_s, period_s + _URGENT_PERIOD_S)
-        return late or (not searching and _is_due(sweep, self._faces_s, period_s))
+    def _faces_are_due(self, sweep: Sweep, period_s: float, wait_s: float) -> bool:
+        """Sooner for someone who has just lost their face."""
+        if any(
+            not (one.is_followed or one.still) and sweep.time_s - one.faced_s < _FACE_LOST_S
+            for one in sweep.subjects
+        ):
+            period_s = min(period_s, _URGENT_PERIOD_S * self.overload)
+        return _is_due(sweep, self._faces_s, period_s + wait_s)
 
     def _look_closely(self, sweep: Sweep, due: list[Subject]) -> None:
         """Check newcomers, then those whom the search did not find well, the longest lost first."""
@@ -118,26 +152,29 @@ class Schedule:
                 one.look_s = sweep.time_s
             elif one.is_new or one in due:
                 waiting.append(one)
-        waiting.sort(key=lambda one: (one.look_s, one.centre_m[2]))
-        for one in waiting[:_MOST_LOOKS]:
+        waiting.sort(key=lambda one: (not one.is_main, one.look_s, one.centre_m[2]))
+        for one in waiting[: math.ceil(_MOST_LOOKS / self.overload)]:
             sweep.look_closely(one)
 
-    def _measure_a_body(self, sweep: Sweep) -> None:
+    def _body_due(self, sweep: Sweep, wait_s: float) -> Subject | None:
         """The body model is the costliest, so people take turns."""
-        overdue_s = [
-            sweep.time_s - one.body_s - _body_period_s(sweep, one) for one in sweep.subjects
-        ]
-        if max(overdue_s, default=-math.inf) >= -_SLACK_S:
-            sweep.measure_body(sweep.subjects[int(np.argmax(overdue_s))])
+
+        def overdue_s(one: Subject) -> float:
+            return sweep.time_s - one.body_s - _body_period_s(sweep, one) * self._patience(one)
+
+        first = max(sweep.subjects, key=overdue_s, default=None)
+        return first if first and overdue_s(first) >= wait_s - _SLACK_S else None
 
 
 def _face_period_s(one: Subject) -> float:
     """The pixels carry a head between measurements, for as long as they hold it."""
     if one.time_s - one.faced_s > _FACE_LOST_S:
-        return _HELD_FACE_PERIOD_S
-    if one.face_disputed or one.face_s > one.faced_s or not (one.held or one.textured):
-        return 0.0 if one.face_s == one.faced_s else _RETRY_PERIOD_S
-    return _HELD_FACE_PERIOD_S if one.held else _TEXTURED_FACE_PERIOD_S
+        return _RARE_FACE_PERIOD_S
+    if one.face_s > one.faced_s:
+        return _RETRY_PERIOD_S
+    if one.face_disputed or not (one.held or one.textured):
+        return 0.0
+    return _RARE_FACE_PERIOD_S if one.held or one.still else _FACE_PERIOD_S
 
 
 def _body_period_s(sweep: Sweep, one: Subject) -> float:
@@ -147,7 +184,13 @@ def _body_period_s(sweep: Sweep, one: Subject) -> float:
     period_s = sweep.settings.body_period_s
     if one.body_disputed or one.is_twisted or not (one.is_followed or one.still):
         return min(period_s, _URGENT_PERIOD_S)
-    return period_s * _HELD_BODY_FACTOR if one.held else period_s
+    if one.held:
+        return period_s * _HELD_BODY_FACTOR
+    return period_s * _STEADY_BODY_FACTOR if one.has_steady_shoulders else period_s
+
+
+def _is_walking(one: Subject) -> bool:
+    return math.hypot(*one.velocity_m_s) > _WALKING_M_S
 
 
 def _is_due(sweep: Sweep, last_s: float, period_s: float) -> bool:

@@ -14,14 +14,15 @@ class DetectorSettings(Settings):
     depth: bool = setting(True, "Search depth images for heads and shoulders, also in the dark.")
     search_period_s: float = setting(
         0.5,
-        "About the longest that a newcomer waits to be found. The image is searched twice as often "
-        "while it changes, and a quarter as often while it does not. Raising it saves CPU.",
+        "About the longest that a newcomer waits to be found. An image that does not change "
+        "is searched a sixth as often. Raising it saves CPU.",
         (0.0, 60.0),
     )
     body_period_s: float = setting(
         0.3,
-        "Time between body measurements of a person whose face shows; ten times that while depth "
-        "holds them. Raising it saves CPU and corrects the shoulders later.",
+        "Time between body measurements of a person whose face shows; four times that while "
+        "their shoulders are still, and ten times while depth holds them. Raising it saves CPU and "
+        "corrects the shoulders later.",
         (0.0, 60.0),
     )
     model_folder: str = setting(

@@ -21,6 +21,7 @@ _FACE_REACH_RAD = math.radians(70.0)
 _SQUARE_RAD = math.radians(30.0)  # within this, it gives a good range
 _FACE_DISPUTE_RAD = math.radians(12.0)
 _BODY_DISPUTE_RAD = math.radians(75.0)  # more than a neck turns, or the body model errs
+_SHOULDERS_AGREE_RAD, _TURNING_RAD_S = math.radians(15.0), 0.35
 _SCALE_TOLERANCE, _SCALE_CREEP = 0.2, 0.02
 _SAME_RANGE, _NEARER_SHARE = 1.5, 0.8
 _PRECISE_S = 0.35  # how long a landmark model's word stands above a proposal's
@@ -72,7 +73,8 @@ class Subject:
         self.evidence: list[Evidence] = []
         self.held = self.textured = self.covered = self.still = False
         self.is_person = self.is_ranged = self.face_disputed = self.body_disputed = False
-        self.is_new, self.is_sure = True, False
+        self.is_new, self.is_sure, self.is_main = True, False, False
+        self._agreements, self._turning_rad_s = 0, 0.0
         self.face_s = self.body_s = self.look_s = self.faced_s = self._precise_s = LONG_AGO_S
         self.found_s = time_s
         self.face_scale, self.body_scale, self._rough_scale = Scale(), Scale(), Scale()
@@ -88,6 +90,7 @@ class Subject:
         self.centre_m, self.face, self.body = to_camera.apply(state[POSITION]), None, None
         self.velocity_m_s = to_camera.rotation @ expectation.velocity[POSITION]
         self.proposals, self.evidence = [], []
+        self.is_main, self._turning_rad_s = expectation.is_main, expectation.velocity[SHOULDER_YAW]
         self.held, self.textured = expectation.held, expectation.textured
         self.covered, self.is_person = expectation.covered, expectation.is_person
         self.looks, self.is_sure = expectation.looks, expectation.is_sure
@@ -128,6 +131,11 @@ class Subject:
         """Whether the track has the head turned further than a neck allows."""
         return self.head is not None and _apart(self.head[:, 1], self._shoulders, _BODY_DISPUTE_RAD)
 
+    @property
+    def has_steady_shoulders(self) -> bool:
+        """Whether the shoulders are at rest, and the body model has twice found them so."""
+        return self._agreements >= 2 and abs(self._turning_rad_s) < _TURNING_RAD_S
+
     def take_face(self, face: LandmarkPose | None, everyone: Sequence["Subject"]) -> None:
         """Keep `face`, unless it is that of someone else, who has walked in front."""
         self.face_disputed = False
@@ -156,6 +164,8 @@ class Subject:
         left = None if self.head is None else self.head[:, 1]
         pairs = (body.shoulders, self._shoulders), (body.head[:, 1], left)
         self.body_disputed = any(_apart(*pair, _BODY_DISPUTE_RAD) for pair in pairs)
+        agrees = not _apart(body.shoulders, self._shoulders, _SHOULDERS_AGREE_RAD)
+        self._agreements = self._agreements + 1 if agrees else 0
         square = face and turn_from_camera(face.centre_m, face.head) < _SQUARE_RAD
         if not body.scale and (square or not self.body_scale.is_set):
             self.body_scale.adopt(self.place_m[2] / body.centre_m[2])

@@ -19,6 +19,7 @@ from swarm_tracker.perception.detectors import Detectors
 from swarm_tracker.perception.models import missing_models
 
 _MOST_REPEATS = 20
+_LEAST_OVERLOAD, _MOST_OVERLOAD, _LOAD_FRAMES = 1.3, 8, 20
 
 
 class Pipeline:
@@ -32,7 +33,7 @@ class Pipeline:
         self._frame: tuple[str, bool] | None = None
         self._last: Result | None = None
         self._idle_since_ns: int | None = None
-        self._repeats = 0
+        self._repeats, self._dropped, self._load = 0, 0, 1.0
         self._detectors = Detectors(config.detectors)
         self._vetting = Vetting(config, warn)
         self.tracker = PeopleTracker(config, self._detectors)
@@ -76,6 +77,8 @@ class Pipeline:
         idle = True
         for located in self._observer.observations(now_ns, drop_stale):
             idle, self._idle_since_ns = False, None
+            if located.observation.frame:
+                self._note_load()
             yield self.track(located)
         if idle and now_ns is not None:
             yield from self._expire(now_ns)
@@ -124,6 +127,14 @@ class Pipeline:
         self._observer.configure(config)
         self._vetting.configure(config)
         self._configure_tracker()
+
+    def _note_load(self) -> None:
+        """Tell the tracker how many frames have lately been dropped for each that it was given."""
+        before, self._dropped = self._dropped, self._observer.counts["dropped"]
+        share = min(1 + self._dropped - before, _MOST_OVERLOAD)
+        self._load += (share - self._load) / _LOAD_FRAMES
+        overload = self._load if self._load > _LEAST_OVERLOAD else 1.0
+        self.tracker.overload = self._detectors.overload = overload
 
     def _expire(self, now_ns: int) -> Iterator[Result]:
         """A detector that sees nobody may just fall silent, and then no stamp ends the tracks."""

@@ -16,7 +16,7 @@ class MainPerson:
     """Prefers the near, attentive and well seen; a rival must lead clearly, and for a while."""
 
     def __init__(self) -> None:
-        self._id = ""
+        self.id = ""
         self._led_s = 0.0
 
     def choose(
@@ -27,11 +27,11 @@ class MainPerson:
             return None
         claims = {person.id: _claim(person, target_m) for person in people}
         leader = max(claims, key=claims.__getitem__)
-        if self._id in claims and claims[leader] <= _MARGIN * claims[self._id]:
+        if self.id in claims and claims[leader] <= _MARGIN * claims[self.id]:
             self._led_s = time_s
-        elif self._id not in claims or time_s - self._led_s >= switch_s:
-            self._id, self._led_s = leader, time_s
-        return next(person for person in people if person.id == self._id)
+        elif self.id not in claims or time_s - self._led_s >= switch_s:
+            self.id, self._led_s = leader, time_s
+        return next(person for person in people if person.id == self.id)
 
 
 def _claim(person: Person, target_m: Array) -> float:

@@ -63,7 +63,7 @@ class Track:
         """Which of the 7 values had been measured by `time_s`."""
         return self._estimator.belief(time_s).observed
 
-    def expectation(self, time_s: float) -> Expectation:
+    def expectation(self, time_s: float, is_main: bool) -> Expectation:
         """What a detector needs to know to measure this person."""
         pose, belief, hold = (
             self.predict(time_s),
@@ -78,6 +78,7 @@ class Track:
             held=hold is Hold.DEPTH,
             textured=hold is Hold.TEXTURE,
             is_person=self._is_person,
+            is_main=is_main,
             is_sure=self.existence.is_believed,
             velocity=belief.velocity,
             covariance=pose.covariance + self._follower.doubt,
@@ -94,15 +95,21 @@ class Track:
             self.memory = replace(self.memory, has_left=True)
 
     def update(
-        self, time_s: float, readings: Sequence[Reading], observation: Observation | None = None
+        self,
+        time_s: float,
+        readings: Sequence[Reading],
+        observation: Observation | None = None,
+        fit: bool = True,
     ) -> int:
         """Take in one time's readings and images. Returns how many readings were outliers.
 
-        Images are costly, so they are not fitted to what may be no person.
+        Images are costly, so they are not fitted to what may be no person, nor unless `fit`.
         """
-        frame = observation.frame if observation and self._is_person else None
+        frame = observation.frame if observation and fit and self._is_person else None
         frame = frame and self._config.cues.images_of(frame)
         outliers = 0
+        if not fit:
+            self._follower.hold = Hold.UNCLEAR
         if readings or frame:
             follower = self._follower
             step = self._estimator.gate(time_s, follower.allow_for_bias(readings), follower.doubt)

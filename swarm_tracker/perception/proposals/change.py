@@ -31,6 +31,11 @@ def changed(now: Image, before: Image | None) -> Mask:
     return np.ones(now.shape, bool) if before is None else cv2.absdiff(now, before) > _LEVELS
 
 
+def blobs(mask: Mask) -> Mask:
+    """Without the specks and thin lines that noise and a trembling camera leave."""
+    return cv2.erode(mask.view(np.uint8), np.ones((2, 2), np.uint8)).view(bool)
+
+
 def window(camera: Camera, centre_m: Array, side_m: float, below_m: float) -> tuple[slice, slice]:
     """The part of a thumbnail from `side_m` beside and above a point to `below_m` under it."""
     x, y, z = centre_m.tolist()
