@@ -1,0 +1,112 @@
+"""Finding everybody, and nobody else, in rendered scenes with the real models."""
+
+import shutil
+from dataclasses import replace
+
+import numpy as np
+import pytest
+from scenes import ids_of, scene
+
+from swarm_tracker.io.config import Config
+from swarm_tracker.io.stream.stage4_decode import Located
+from swarm_tracker.io.stream.stage5_track import Pipeline
+from swarm_tracker.people import Frame, Observation, PeopleTracker
+from swarm_tracker.people.observation import PersonBox
+from swarm_tracker.perception import Detectors, DetectorSettings, assets
+
+SMALL = (320, 240)
+
+
+def decoys():
+    return scene("decoys", rate_hz=5, duration_s=4.0)
+
+
+def standing():
+    return scene("group", rate_hz=10, duration_s=0.6, size=SMALL).keeping(detections_s=0)
+
+
+def tracked(observations, **settings):
+    tracker = PeopleTracker(detector=Detectors(DetectorSettings(**settings)))
+    return [tracker.update(one) for one in observations]
+
+
+def held_still(observation, count, period_s=0.5):
+    return [replace(observation, stamp_ns=round(n * period_s * 1e9)) for n in range(count)]
+
+
+@pytest.mark.parametrize("color", [True, False], ids=["lit", "dark"])
+def test_both_people_are_found_and_no_decoy(color):
+    snapshots = tracked(decoys().keeping(color=color, detections_s=0))
+    summary = decoys().score(snapshots).summary()
+    assert len(ids_of(snapshots)) == 2
+    assert summary["precision"] == 1 and summary["recall"] > (0.9 if color else 0.75)
+
+
+def test_in_the_dark_walking_tells_a_back_from_a_front():
+    snapshots = tracked(decoys().keeping(color=False, detections_s=0))
+    for frame in (5, 16):  # going away, and coming back
+        truth = max(decoys().truths[frame], key=lambda one: one.state[2]).state
+        walker = max(snapshots[frame].people, key=lambda one: one.state[2])
+        assert walker.observed[6] and np.cos(walker.state[6] - truth[6]) > np.cos(np.radians(30))
+
+
+@pytest.mark.parametrize("wall_m", [1.5, 3.0], ids=["life-size", "too large"])
+def test_a_picture_of_a_person_is_nobody(wall_m):
+    frame = standing()[0].frame
+    picture = Observation(0, replace(frame, depth_m=np.full_like(frame.depth_m, wall_m)))
+    assert ids_of(tracked(standing()[:1])) == {"p1"}
+    assert not ids_of(tracked(held_still(picture, 4)))
+
+
+@pytest.mark.parametrize("kept", ["color", "depth_m"])
+def test_someone_who_sits_quite_still_is_never_dropped(kept):
+    frame = standing()[0].frame
+    still = Observation(0, Frame(frame.camera, **{kept: getattr(frame, kept)}))
+    snapshots = tracked(held_still(still, 50, period_s=0.4))
+    assert ids_of(snapshots) == {"p1"} and all(one.main.confidence > 0.8 for one in snapshots[15:])
+
+
+@pytest.mark.parametrize("arrival", [3, 10])
+def test_a_newcomer_to_an_empty_room_is_found_within_half_a_second(arrival):
+    frame = replace(standing()[0].frame, depth_m=None)
+    empty = replace(frame, color=np.full_like(frame.color, 120))
+    frames = [empty] * arrival + [frame] * 16
+    snapshots = tracked(Observation(n * 33_333_333, one) for n, one in enumerate(frames))
+    assert not ids_of(snapshots[:arrival]) and snapshots[-1].people
+
+
+@pytest.mark.parametrize("late", [False, True])
+def test_outside_boxes_start_a_track_with_every_model_off(late):
+    observations = []
+    for one in standing():
+        # An adult of 1.72 m at 3 m, straight ahead.
+        height = one.frame.camera.fx * 1.72 / 3
+        boxes = (PersonBox(one.frame.camera.cx - height / 6, 20, height / 3, height, 0.9),)
+        images = replace(one, frame=replace(one.frame, depth_m=None))
+        apart = [images, Observation(one.stamp_ns, boxes=boxes)]
+        observations += apart if late else [replace(images, boxes=boxes)]
+    (person,) = tracked(observations, face=False, body=False)[-1].people
+    assert person.state[[0, 2]] == pytest.approx([0.0, 3.0], abs=0.05)
+
+
+def test_an_offline_robot_with_the_first_four_models_runs_with_one_warning(tmp_path, monkeypatch):
+    for name in (
+        "face_landmark",
+        "face_detection_full_range_sparse",
+        "pose_detection",
+        "pose_landmark_full",
+    ):
+        shutil.copy(assets.model_path(f"{name}.tflite"), tmp_path)
+    monkeypatch.setenv("PIP_NO_INDEX", "1")
+    monkeypatch.setenv("PIP_FIND_LINKS", str(tmp_path))
+    warnings = []
+    config = Config().updated({"detectors.model_folder": str(tmp_path)})
+    pipeline = Pipeline(config, lambda key, text: warnings.append(text))
+    pipeline.load_models()
+    results = [pipeline.track(Located(one)) for one in standing()]
+    assert (
+        ids_of(one.snapshot for one in results) == {"p1"}
+        and results[-1].snapshot.main.observed.all()
+    )
+    (warning,) = warnings
+    assert "face_landmarker.task and movenet_lightning.tflite cannot be downloaded" in warning
