@@ -21,10 +21,14 @@ _BACKWARDS_COSINE = -0.5
 
 @dataclass(frozen=True)
 class Facing:
-    """The level direction in which the shoulders face, in the camera's frame."""
+    """The level direction in which the shoulders face, in the camera's frame.
+
+    tells_head: whether it rests on more than the torso's shape, and so also on the head.
+    """
 
     direction: Array
     std_rad: float
+    tells_head: bool = True
 
 
 class Trail:
@@ -69,7 +73,7 @@ def facing(
     either = [way for one in proposals if len(one.facings) == 2 for way in one.facings]
     if hint is None or not (plain or either):
         return None
-    return Facing(max(either or [hint], key=lambda way: way @ hint), _SEEN_STD_RAD)
+    return Facing(max(either or [hint], key=lambda way: way @ hint), _SEEN_STD_RAD, bool(plain))
 
 
 def detection(
@@ -88,6 +92,6 @@ def detection(
     if way:
         ahead, left, _ = camera_pose.rotation @ way.direction @ axes
         values[SHOULDER_YAW], std[SHOULDER_YAW] = math.atan2(left, ahead), way.std_rad
-        if with_head:
+        if with_head and way.tells_head:
             values[HEAD], std[HEAD] = (values[SHOULDER_YAW], 0.0, 0.0), _HEAD_STD_RAD
     return Detection(values, proposal.source, std=std)
