@@ -1,6 +1,7 @@
 """The built-in detectors: what they are asked in each frame, and what they answer."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 
 from swarm_tracker.arrays import Array
 from swarm_tracker.people.detector import GONE, SURE, Evidence, Expectation, Finding
@@ -67,6 +68,8 @@ class Detectors:
             self._boxes = time_s, observation.boxes
         if frame is None or not _is_usable(frame):
             return []
+        if frame.color is not None and frame.depth_m is not None and change.is_dark(frame.color):
+            frame = replace(frame, color=None)
         picture = change.thumbnail(frame)
         findings, subjects = self._expect(time_s, observation, expected, axes)
         for one in subjects:

@@ -13,10 +13,10 @@ class Network:
     """Runs on one thread. `darkest` is the input value of black; white is 1."""
 
     def __init__(self, model: Path | bytes, darkest: float = 0.0) -> None:
-        from ai_edge_litert.interpreter import Interpreter  # not needed with the detectors off
-
         content = model if isinstance(model, bytes) else model.read_bytes()
         with quiet_stderr():  # LiteRT announces its delegate there, from C++
+            from ai_edge_litert.interpreter import Interpreter  # not needed with the detectors off
+
             self._interpreter = Interpreter(model_content=content, num_threads=1)
             self._interpreter.allocate_tensors()
         (entry,) = self._interpreter.get_input_details()

@@ -25,7 +25,7 @@ _NEWS_PX = 10  # of a thumbnail: about a quarter of a person at 6 m
 _MOVING_CAMERA_SHARE = 0.15
 _CROWD = 3  # for this many, one search of the whole image is cheaper than a look at each
 _MOST_LOOKS = 3
-_WALKING_M_S = 0.3
+_WALKING_M_S = 0.4
 _BODY_RANGE_M, _FACE_RANGE_M = 3.5, 5.0  # beyond these the landmark models add little
 
 
@@ -52,7 +52,8 @@ class Schedule:
         faces, bodies = colour and settings.face, colour and settings.body
         # A slow camera's next frame is too long to wait for.
         wait_s = _TURN_S if sweep.time_s - self._last_s < _TURN_S * self.overload else 0.0
-        self._last_s, news = sweep.time_s, self._news(sweep, picture)
+        changed = change.blobs(change.changed(picture, self._searched))
+        self._last_s, news = sweep.time_s, changed & ~self._explain(sweep, picture)
         period_s = self._search_period_s(sweep, news)
         due = [one for one in sweep.subjects if self._needs_a_look(sweep, one)]
         searching = _is_due(sweep, self._bodies_s, period_s)
@@ -64,7 +65,7 @@ class Schedule:
         if faces:
             self._measure_faces(sweep, wait_s * bool(searching or crowded or measuring))
         if frame.depth_m is not None and settings.depth:
-            self._search_shapes(sweep, news, searching)
+            self._search_shapes(sweep, changed, news, searching)
         if faces and self._faces_are_due(
             sweep, period_s, max(taking_turns, wait_s * bool(measuring))
         ):
@@ -81,8 +82,8 @@ class Schedule:
             if one := self._body_due(sweep, taking_turns):
                 sweep.measure_body(one)
 
-    def _news(self, sweep: Sweep, picture: Image) -> Mask:
-        """What has changed since the last search, away from wherever known people have been."""
+    def _explain(self, sweep: Sweep, picture: Image) -> Mask:
+        """Wherever known people have been since the last search."""
         if self._explained is None:
             self._explained = np.zeros(picture.shape, bool)
         for one in sweep.subjects:
@@ -90,11 +91,12 @@ class Schedule:
                 chest_m = one.centre_m + np.array([0.0, 0.55, 0.0])
                 self._explained[change.window(sweep.frame.camera, one.centre_m, 0.16, 0.2)] = True
                 self._explained[change.window(sweep.frame.camera, chest_m, 0.42, 1.15)] = True
-        return change.blobs(change.changed(picture, self._searched) & ~self._explained)
+        return self._explained
 
     def _search_period_s(self, sweep: Sweep, news: Mask) -> float:
         factor = _NEWS_FACTOR if news.sum() >= _NEWS_PX else _QUIET_FACTOR
-        if factor == _NEWS_FACTOR and any(_is_walking(one) for one in sweep.subjects):
+        walkers = any(one.is_person and _is_walking(one) for one in sweep.subjects)
+        if walkers or (factor == _NEWS_FACTOR and not self.is_camera_still):
             factor = _BUSY_FACTOR
         if sweep.time_s - self._boxes_s < _BOXES_S:
             factor *= _BOXES_FACTOR
@@ -120,10 +122,10 @@ class Schedule:
             ):
                 sweep.measure_face(one, one.centre_m / one.face_scale.value, one.head)
 
-    def _search_shapes(self, sweep: Sweep, news: Mask, searching: bool) -> None:
+    def _search_shapes(self, sweep: Sweep, changed: Mask, news: Mask, searching: bool) -> None:
         def is_news(centre_m: Array) -> bool:
             return searching or bool(
-                news[change.window(sweep.frame.camera, centre_m, 0.1, 0.3)].any()
+                changed[change.window(sweep.frame.camera, centre_m, 0.1, 0.3)].any()
             )
 
         moving = any(not one.held or _is_walking(one) for one in sweep.subjects)

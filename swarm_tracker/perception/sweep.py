@@ -10,9 +10,10 @@ from swarm_tracker.people import appearance
 from swarm_tracker.people.detector import Evidence
 from swarm_tracker.people.observation import Frame, PersonBox
 from swarm_tracker.perception.models import Models
-from swarm_tracker.perception.proposals import boxes, shapes, torso
+from swarm_tracker.perception.proposals import boxes, change, shapes, torso
 from swarm_tracker.perception.proposals.assignment import assign
 from swarm_tracker.perception.proposals.depth_verdict import judge_by_depth
+from swarm_tracker.perception.proposals.free_space import is_empty
 from swarm_tracker.perception.proposals.proposal import SAME_HEAD_M, Proposal, across_m
 from swarm_tracker.perception.settings import DetectorSettings
 from swarm_tracker.perception.subject import Subject, face_shows, owner_of
@@ -20,12 +21,12 @@ from swarm_tracker.perception.subject import Subject, face_shows, owner_of
 _FARTHEST_M = 8.0  # of a newcomer
 _LEAST_CEILING = -3.0
 _HEAD_M, _NECK_M, _TORSO_M = 0.11, 0.15, 0.24  # half a head, down to the shoulders, half a torso
-_BEHIND_M = 0.1
-_DARK = 12  # grey levels; a darker image says nothing against anybody
+_BEHIND_M, _CHEST_M = 0.1, 0.5
 
 _NOT_FOUND = Evidence(-1.8, seen=False)
 _NOT_FOUND_BUT_FOLLOWED = Evidence(-0.3, seen=False)
 _BODY = Evidence(0.6, 3.0)  # the body model draws a body on almost anything
+_EMPTY = Evidence(-2.5, seen=False)
 _PICTURE = Evidence(-4.0, seen=False)
 
 
@@ -76,6 +77,13 @@ class Sweep:
     def search_shapes(self, is_news: Callable[[Array], bool]) -> None:
         """Search the depth. `is_news` says where a newcomer is worth considering."""
         self._distribute(shapes.find_shapes(self.frame, self._up), is_news)
+        for one in self.subjects:
+            if (
+                not (one.is_found or one.held)
+                and one.is_ranged
+                and is_empty(self.frame, one.centre_m)
+            ):
+                one.evidence.append(_EMPTY)
 
     def search_bodies(self) -> None:
         """Search the colour image for people from any side."""
@@ -101,9 +109,11 @@ class Sweep:
         own = [found[index] for index, owner in owners.items() if owner is one]
         if own:
             one.take_proposal(own[0])
-        elif not (one.covered or one.face or self.frame.color[::8, ::8].mean() < _DARK):
+        elif not (one.covered or one.face or change.is_dark(self.frame.color)):
             followed = one.is_person and (one.held or one.is_found or self._looks_right(one))
-            one.evidence.append(_NOT_FOUND_BUT_FOLLOWED if followed else _NOT_FOUND)
+            _, chest_row = self.frame.camera.project(one.place_m - _CHEST_M * self._up)
+            cut_off = one.is_found and chest_row > self.frame.camera.height
+            one.evidence.append(_NOT_FOUND_BUT_FOLLOWED if followed or cut_off else _NOT_FOUND)
 
     def measure_body(self, one: Subject) -> None:
         """Run the body model, for the shoulders and for a head that shows no face."""

@@ -43,7 +43,10 @@ def test_both_people_are_found_and_no_decoy(color):
 
 
 def test_in_the_dark_walking_tells_a_back_from_a_front():
-    snapshots = tracked(decoys().keeping(color=False, detections_s=0))
+    lit = decoys().keeping(detections_s=0)
+    snapshots = tracked(
+        replace(one, frame=replace(one.frame, color=one.frame.color // 32)) for one in lit
+    )
     for frame in (5, 16):  # going away, and coming back
         truth = max(decoys().truths[frame], key=lambda one: one.state[2]).state
         walker = max(snapshots[frame].people, key=lambda one: one.state[2])

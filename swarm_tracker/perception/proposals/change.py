@@ -9,8 +9,15 @@ from swarm_tracker.people.observation import Frame
 
 _SIZE = (80, 60)
 _LEVELS = 12  # a larger difference is more than noise
+_DARK = 30
 _LEVELS_PER_M = 60.0
 _STILL_SHARE = 0.06
+
+
+def is_dark(color: Image) -> bool:
+    """Whether a colour image is too dark to say anything."""
+    sample = color[::16, ::16]
+    return np.count_nonzero(sample > _DARK) < sample.size / 100
 
 
 def thumbnail(frame: Frame) -> Image:

@@ -30,14 +30,19 @@ class FreeSpace:
             self._past.append((time_s, Frame(camera, None, depth_m), camera_pose.inverse()))
 
     def was_empty(self, time_s: float, position_m: Array) -> bool:
-        """Whether the camera saw right through a head's place, in the tracking frame."""
-        for then_s, frame, to_camera in self._past:
-            assert frame.depth_m is not None
-            centre_m = to_camera.apply(position_m)
-            pixels = np.rint(frame.camera.project(centre_m + _PROBES_M))
-            inside = ((pixels >= 0) & (pixels < frame.depth_m.shape[::-1])).all()
-            if inside and centre_m[2] > 0 and time_s - then_s < _OLDEST_S:
-                columns, rows = pixels.astype(int).T
-                if (frame.depth_m[rows, columns] > centre_m[2] + _BEHIND_M).mean() > 0.7:
-                    return True
+        """Whether a head's place, in the tracking frame, was empty within the last second."""
+        return any(
+            time_s - then_s < _OLDEST_S and is_empty(frame, to_camera.apply(position_m))
+            for then_s, frame, to_camera in self._past
+        )
+
+
+def is_empty(frame: Frame, centre_m: Array) -> bool:
+    """Whether depth sees right through a head's place, in the camera's frame."""
+    if frame.depth_m is None or centre_m[2] <= 0:
         return False
+    pixels = np.rint(frame.camera.project(centre_m + _PROBES_M))
+    if not ((pixels >= 0) & (pixels < frame.depth_m.shape[::-1])).all():
+        return False
+    columns, rows = pixels.astype(int).T
+    return bool((frame.depth_m[rows, columns] > centre_m[2] + _BEHIND_M).mean() > 0.7)
