@@ -12,6 +12,7 @@ BENCHMARKS = {
     "step": ("bench.step", "the cost of one filter step"),
     "regions": ("bench.regions", "region tracking on OTB-style sequences"),
     "speed": ("bench.speed", "the cost of a whole frame"),
+    "heads": ("bench.heads", "head pose on real people, beside MediaPipe's FaceLandmarker"),
     "ablation": ("bench.ablation", "what the swarm and each cue add on one recording"),
     "replay": ("bench.replay", "how replay and scoring scale with length"),
     "soak": ("bench.soak", "memory and latency of the live node over a long run"),

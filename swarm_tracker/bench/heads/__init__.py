@@ -1,0 +1,1 @@
+"""Head pose on real recordings with truth, beside MediaPipe's FaceLandmarker."""
