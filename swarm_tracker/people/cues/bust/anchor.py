@@ -75,6 +75,11 @@ class Anchor:
         self._heed(error, noise, _SHOULDERS)
         return self._absorb(error, noise, _SHOULDERS, _BIAS_SHARE)
 
+    def hint(self, state: Array, index: int, usual: float, std: float) -> Array:
+        """What to add to `state`, given what one of its angles usually is."""
+        error, noise = SPACE.difference(np.full(7, usual), state), np.full(7, std**2)
+        return self._absorb(error, noise, np.arange(7) == index, _BIAS_SHARE)
+
     def _heed(self, error: Array, noise: Array, used: Mask) -> None:
         """An error larger than both sides allow for says that the surface has slipped."""
         surprise = np.maximum(error**2 - 2 * (self.variances + noise), 0.0)

@@ -19,18 +19,24 @@ from swarm_tracker.people.cues.painted.part import Part, side_of
 from swarm_tracker.people.cues.painted.views import Views
 from swarm_tracker.people.cues.reading import Reading
 from swarm_tracker.people.observation import Frame
-from swarm_tracker.people.state import HEAD, POSITION, SELLION_M, SPACE, head_rotation
+from swarm_tracker.people.state import HEAD, POSITION, SELLION_M, SHOULDER_YAW, SPACE, YAW, head_rotation
 from swarm_tracker.people.transform import Transform
 
 # Variance gained by position (m²), head angles and shoulders (rad²), as the anchor orders them.
-_DRIFT_PER_RADIAN = np.array([1e-3, 1e-3, 3e-3, 0.025, 0.025, 0.025, 0.0])
+_DRIFT_PER_RADIAN = np.array([2e-4, 2e-4, 5e-4, 0.025, 0.025, 0.025, 0.0])
 _DRIFT_PER_METRE = np.array([1e-3, 1e-3, 0.01, 0.02, 0.02, 0.02, 0.0])
 _DRIFT_PER_SECOND = np.array([1e-5, 1e-5, 3e-5, 4e-4, 4e-4, 4e-4, 2e-4])
 _TORSO_DRIFT = np.eye(7)[6] * [[0.15], [0.03]]  # per radian, and per metre
 _HEAD_VIEW, _TORSO_VIEW = (0.38, 144), (0.8, 128)  # metres and pixels across
 _FINE_PIXEL_M = 0.003  # in coarser images, it drifts so much faster
 _LONGEST_STEP_S = 0.25
-_POSTURE_SPEED = np.array([0.04, 0.04, 0.04, 0.05, 0.05])
+_POSTURE_SPEED = np.array([0.3, 0.3, 0.3, 0.05, 0.05])
+# With no face to place it, a head's texture cannot tell a turn from a step aside, and hair is not
+# the generic shape. So the head of a torso that is turned away leans on that torso.
+_AWAY_COSINE = math.cos(math.radians(50.0))
+_AWAY_POSTURE_SPEED = np.array([0.04, 0.04, 0.04, 0.05, 0.05])
+_AWAY_DRIFT_PER_RADIAN = np.array([1e-3, 1e-3, 3e-3, 0.1, 0.025, 0.025, 0.0])
+_AWAY_TWIST_RAD = math.radians(12.0)
 _POSTURE_KEPT = 0.6  # at each painting of the torso, which would otherwise slide off the person
 _FACE_LOOKS = 10
 _RECALL_PERIOD_S = 0.09
@@ -44,7 +50,7 @@ class PaintedBust(Bust):
         super().__init__(time_s, state, anchor, axes)
         self._parts: list[Part] = []
         self._views = Views()
-        self._face_looks, self._has_face = 0, False
+        self._face_looks, self._has_face, self._is_away = 0, False, False
         self._recalled_s = -math.inf
 
     def begin(self, frame: Frame, camera_pose: Transform) -> bool:
@@ -78,7 +84,9 @@ class PaintedBust(Bust):
         step_s, (head_at, torso_at) = time_s - self.time_s, cue.placements(state)
         head_rad, head_m = self._parts[0].see(cue.head, head_at, matches[0])
         torso = self._parts[1].see(cue.torso, torso_at, matches[1])
-        drift = _DRIFT_PER_RADIAN * head_rad + _DRIFT_PER_METRE * head_m + torso @ _TORSO_DRIFT
+        self._is_away = bool(side_of(cue.torso.pose(torso_at))[0] < _AWAY_COSINE)
+        per_radian = _AWAY_DRIFT_PER_RADIAN if self._is_away else _DRIFT_PER_RADIAN
+        drift = per_radian * head_rad + _DRIFT_PER_METRE * head_m + torso @ _TORSO_DRIFT
         coarse = max(cue.head.closeup.pixel_m / _FINE_PIXEL_M, 1.0)
         self.anchor.variances += coarse * (drift + coarse * _DRIFT_PER_SECOND * step_s)
         if step_s > _LONGEST_STEP_S:
@@ -87,9 +95,16 @@ class PaintedBust(Bust):
         self._keep_posture(cue, state)
 
     def check(self, cue: BustCue, state: Array, matches: tuple[Match, Match]) -> Array:
-        """A correction to `state` by a view of the head that was surer than the track is now."""
+        """A correction to `state` by a kept view, and by the shoulders if they are turned away."""
+        correction = self._recall(cue, state) if matches[0] is Match.TEXTURE else np.zeros(7)
+        if self._is_away:
+            correction += self.anchor.hint(state + correction, YAW, state[SHOULDER_YAW], _AWAY_TWIST_RAD)
+        return correction
+
+    def _recall(self, cue: BustCue, state: Array) -> Array:
+        """A correction by a view of the head that was surer than the track is now."""
         correction, variances = np.zeros(7), self.anchor.variances
-        if matches[0] is not Match.TEXTURE or self.time_s - self._recalled_s < _RECALL_PERIOD_S:
+        if self.time_s - self._recalled_s < _RECALL_PERIOD_S:
             return correction
         side, variance = side_of(cue.head.pose(state[:6])), variances[HEAD].sum()
         view = self._views.nearest(side)
@@ -144,7 +159,8 @@ class PaintedBust(Bust):
         torso.paint(torso_placements(state, self._posture_at(state)))
 
     def _expected_posture(self, step_s: float, state: Array) -> tuple[Array, Array]:
-        return self._posture_at(state), _POSTURE_SPEED * min(max(step_s, 0.01), _LONGEST_STEP_S)
+        speed = _AWAY_POSTURE_SPEED if self._is_away else _POSTURE_SPEED
+        return self._posture_at(state), speed * min(max(step_s, 0.01), _LONGEST_STEP_S)
 
     def _closeups(self, frame: Frame, head_m: Array, chest_m: Array) -> tuple[Closeup, Closeup]:
         if frame.depth_m is not None:
