@@ -13,8 +13,9 @@ from swarm_tracker.people.transform import Transform
 from swarm_tracker.perception.landmark_pose import LandmarkPose, MeshPose
 
 FACE_SOURCE, BODY_SOURCE = f"{BUILT_IN} face", f"{BUILT_IN} body"
-_MOST_KNOWN_RAD = math.radians(55.0)  # so that a frontal face can still overrule a wrong track
-_FIRST_MESH_LIMIT_RAD, _MESH_LIMIT_RAD = math.radians(35.0), math.radians(57.0)
+# Limits on what the track may claim, so that a frontal face can still overrule a wrong one.
+_MOST_KNOWN_RAD, _MOST_SHORT_RAD = math.radians(55.0), math.radians(15.0)
+_FIRST_MESH_LIMIT_RAD, _MESH_LIMIT_RAD = math.radians(35.0), math.radians(55.0)
 _FRONTAL_RAD = math.radians(25.0)
 
 
@@ -28,21 +29,22 @@ def face_detection(
 ) -> Detection:
     """Position and head angles. A mesh errs more once the far cheek is hidden.
 
-    It can then even report a nearly frontal face, so a turn known from depth counts too.
+    It can then read far too little turn, so a turn known from the images counts too.
     """
-    turn_rad = max(turn_from_camera(face.centre_m, face.head), min(known_turn_rad, _MOST_KNOWN_RAD))
     values = _values(face, scale, camera_pose, axes)
-    if isinstance(face, MeshPose):
-        doubt = (1 + (turn_rad / _MESH_LIMIT_RAD) ** 2) * (2 - face.confidence)
-        range_std_m = 0.008 if face.scale else 0.018 * face.centre_m[2]
-        std = doubt * np.array([0.004, 0.004, range_std_m, *np.radians([1.8, 2.0, 1.3]), np.nan])
-        is_frontal = turn_rad < _FRONTAL_RAD and face.confidence == 1
-        return FaceDetection(values, FACE_SOURCE, std=std, skin=face.skin, is_frontal=is_frontal)
-    doubt = 1 + (turn_rad / _FIRST_MESH_LIMIT_RAD) ** 4
-    doubt /= face.confidence**1.5  # a doubtful face is also measured badly
-    range_std_m = 0.008 if face.scale else 0.03 * face.centre_m[2]
-    std = doubt * np.array([0.005, 0.005, range_std_m, *np.radians([2.0, 2.5, 1.5]), np.nan])
-    return Detection(values, FACE_SOURCE, std=std)
+    turn_rad = turn_from_camera(face.centre_m, face.head)
+    if not isinstance(face, MeshPose):
+        turn_rad = max(turn_rad, min(known_turn_rad, _MOST_KNOWN_RAD))
+        doubt = (1 + (turn_rad / _FIRST_MESH_LIMIT_RAD) ** 4) / face.confidence**1.5
+        range_std_m = 0.008 if face.scale else 0.03 * face.centre_m[2]
+        std = doubt * np.array([0.005, 0.005, range_std_m, *np.radians([2.0, 2.5, 1.5]), np.nan])
+        return Detection(values, FACE_SOURCE, std=std)
+    turn_rad = max(turn_rad, min(known_turn_rad, turn_rad + _MOST_SHORT_RAD))
+    doubt = (1 + (turn_rad / _MESH_LIMIT_RAD) ** 2) * (2 - face.confidence)
+    range_std_m = 0.008 if face.scale else 0.018 * face.centre_m[2]
+    std = doubt * np.array([0.004, 0.004, range_std_m, *np.radians([1.8, 2.0, 1.3]), np.nan])
+    is_frontal = turn_rad < _FRONTAL_RAD and face.confidence == 1
+    return FaceDetection(values, FACE_SOURCE, std=std, skin=face.skin, is_frontal=is_frontal)
 
 
 def body_detection(
@@ -51,7 +53,7 @@ def body_detection(
     """Rough position and shoulder yaw, and head angles if wanted. It errs most from behind."""
     doubt = 1 + max(0.0, -math.cos(turn_from_camera(body.centre_m, body.head)))
     range_std_m = 0.04 if body.scale else 0.12 * body.centre_m[2]
-    std = np.array([0.025, 0.025, range_std_m, *doubt * np.radians([18.0, 18.0, 12.0, 8.0])])
+    std = np.array([0.025, 0.025, range_std_m, *doubt * np.radians([18.0, 25.0, 15.0, 8.0])])
     values = _values(body, scale, camera_pose, axes)
     if not with_head:
         values[HEAD] = np.nan

@@ -27,6 +27,8 @@ _MOST_PASSES = 3
 _NEAREST_M = 0.02
 # The model's log odds of a face. They fall long before the face is gone, and so does its accuracy.
 _HOPELESS_LOGIT, _LEAST_LOGIT, _CLEAR_LOGIT = -10.0, 0.0, 10.0
+_EXPECTED_LOGIT = -4.0
+_STEEP_COSINE, _EXPECTED_COSINE = math.cos(math.radians(45.0)), math.cos(math.radians(30.0))
 _WIDEST_FIT_RAD = 1.2  # the bias was measured up to this turn
 
 
@@ -51,7 +53,10 @@ class FaceMesh:
             wanted = self._crop(frame.camera, face.centre_m, face.head)
             if _apart(view, wanted) < _RECROP:
                 break
-        return face if logit > _LEAST_LOGIT else None
+        # A steep face always looks doubtful. It still counts where a track expects just that.
+        is_steep = -head[:, 0] @ centre_m < _STEEP_COSINE * np.linalg.norm(centre_m)
+        is_expected = is_steep and head[:, 0] @ face.head[:, 0] > _EXPECTED_COSINE
+        return face if logit > (_EXPECTED_LOGIT if is_expected else _LEAST_LOGIT) else None
 
     def _crop(self, camera: Camera, centre_m: Array, head: Array) -> View:
         points_m = (self._face.points_m + _LEAD_M) @ head.T + centre_m
@@ -87,7 +92,7 @@ class FaceMesh:
             centre_m,
             scale_from_depth(frame, points_m[SKIN]),
             head,
-            min(logit / _CLEAR_LOGIT, 1.0),
+            min(max(logit / _CLEAR_LOGIT, 0.0), 1.0),
             skin=partial(self._face.skin, (points_m - centre_m) @ head),
         )
 

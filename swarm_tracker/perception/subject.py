@@ -18,6 +18,7 @@ from swarm_tracker.perception.proposals.proposal import SAME_HEAD_M, Proposal, a
 LONG_AGO_S = -1e6
 
 _FACE_REACH_RAD = math.radians(70.0)
+_TEXTURED_REACH_RAD = math.radians(85.0)  # texture can overshoot, and only the mesh can tell
 _SQUARE_RAD = math.radians(30.0)  # within this, it gives a good range
 _FACE_DISPUTE_RAD = math.radians(12.0)
 _BODY_DISPUTE_RAD = math.radians(75.0)  # more than a neck turns, or the body model errs
@@ -124,7 +125,8 @@ class Subject:
     @property
     def faces_camera(self) -> bool:
         """Whether their face should show."""
-        return self.head is not None and face_shows(self.centre_m, self.head)
+        reach_rad = _TEXTURED_REACH_RAD if self.textured else _FACE_REACH_RAD
+        return self.head is not None and turn_from_camera(self.centre_m, self.head) < reach_rad
 
     @property
     def is_twisted(self) -> bool:
@@ -184,7 +186,7 @@ class Subject:
     def detections(self, camera_pose: Transform, axes: Array, steady: bool) -> Iterator[Detection]:
         """This frame's measurements, in the tracking frame. `steady`: motion in it is their own."""
         if self.face:
-            head = self.head if self.held else None
+            head = self.head if self.held or self.textured else None
             known_rad = 0.0 if head is None else turn_from_camera(self.centre_m, head)
             yield face_detection(self.face, self.face_scale.value, camera_pose, axes, known_rad)
         if self.body:

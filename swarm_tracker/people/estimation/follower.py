@@ -17,6 +17,7 @@ from swarm_tracker.people.cues.bust.moulded import MouldedBust
 from swarm_tracker.people.cues.painted.bust import PaintedBust
 from swarm_tracker.people.cues.reading import Reading, sight_axes
 from swarm_tracker.people.cues.rest import RestCue
+from swarm_tracker.people.cues.steady import Course
 from swarm_tracker.people.estimation.estimator import Estimator, GatedStep
 from swarm_tracker.people.estimation.source_log import SourceLog
 from swarm_tracker.people.observation import Frame
@@ -34,6 +35,7 @@ _SETTLED_VARIANCE = np.array([0.003, 0.02, 0.02])[GROUPS] ** 2
 _LOST_COVARIANCE = np.diag(np.array([0.05, 0.3, 0.3])[GROUPS] ** 2)  # of what a lost bust left
 # Depth orients a head well up to the first range, and not at all beyond the second.
 _FINE_RANGE_M, _COARSE_RANGE_M = 1.6, 2.2
+_PARTLY_HIDDEN = 0.25
 _REST_STD_RAD = 0.3
 _ORIENTED_S = 0.5  # how long a detection of the head's angles does in place of the rest pose
 _YAWS = [YAW, SHOULDER_YAW]
@@ -63,7 +65,7 @@ class Follower:
         self._estimator, self._axes = estimator, axes
         self._bust: Bust | None = None
         self._tried_s = -math.inf
-        self._failing_s = math.inf
+        self._failing_s, self._course = math.inf, Course()
         self._mistrust = np.zeros((7, 7))
 
     @property
@@ -101,7 +103,10 @@ class Follower:
             self._failing_s = math.inf
             self._anchor(step)
         else:
-            self._estimator.take(step)
+            if fitted is Hold.COVERED and (steady := self._course.cues(step.time_s)):
+                self._estimator.accept(step, self._estimator.search(step, steady))
+            else:
+                self._estimator.take(step)
             if self._bust and step.readings and not self._resume(step, frame, camera_pose):
                 self._failing_s = min(self._failing_s, step.time_s)
             if self.sources.detected_s - self._failing_s >= _LOST_S:
@@ -146,7 +151,8 @@ class Follower:
         step = replace(step, prior=Gaussian(prior.mean, prior.covariance + sudden))
         has_shape = isinstance(bust, MouldedBust)
         rest = self._rest(time_s, _range_m(prior.mean, camera_pose)) if has_shape else []
-        found = self._estimator.search(step, [cue, *rest])
+        steady = self._course.cues(time_s) if cue.torso.hidden_share > _PARTLY_HIDDEN else []
+        found = self._estimator.search(step, [cue, *rest, *steady])
         state = found.pose.mean
         was_held = self.hold is Hold.DEPTH or (has_shape and time_s - bust.time_s <= _GLITCH_S)
         matches = cue.matches(state, strict=not was_held)
@@ -155,6 +161,8 @@ class Follower:
             self._estimator.accept(step, found, corroborated=True)
             if hold is Hold.DEPTH and not was_held:
                 bust.anchor.lapse(time_s - bust.time_s)
+            if matches[1] is Match.DEPTH and not steady:
+                self._course.note(time_s, state[SHOULDER_YAW])
             bust.learn(time_s, cue, state, matches)
             self._shift(bust, state, bust.check(cue, state, matches))
         return hold
@@ -194,6 +202,7 @@ class Follower:
         if correction.any():
             bust.shift(state, correction)
             self._estimator.shift(correction)
+            self._course.shift(correction[SHOULDER_YAW])
 
     def _renew(self, step: GatedStep, frame: Frame, camera_pose: Transform) -> None:
         """Begin a bust if there is no sound one, or if depth can now give it a shape."""

@@ -17,14 +17,14 @@ _DRIFT_PER_RADIAN = np.array(
     [[2e-5] * 3 + [3e-4] * 3 + [1e-3], [1e-3, 1e-3, 0.02, 0.03, 0.01, 0.01, 0.1]]
 )
 _DRIFT_PER_SECOND = np.array([[4e-6] * 3 + [1e-4] * 4, [1e-4, 1e-4, 2e-3, 2e-3, 2e-3, 2e-3, 0.03]])
-_LAPSE_PER_SECOND = np.array([0.02, 0.2, 0.1])[GROUPS] ** 2
+_LAPSE_PER_SECOND = np.array([0.02, 0.2, 0.02])[GROUPS] ** 2
 # Faces differ most in what pitch looks level, and nothing in the images can tell that.
 _LEAST_VARIANCE = np.array([0.005, 0.005, 0.005, 0.025, 0.05, 0.02, 0.02]) ** 2
 _BIAS_SHARE = np.array([0.1, 0.7, 0.7])[GROUPS]
 _SURPRISE_SHARE = 0.2
-# The standard deviations up to which a detection is a match for a fit to depth.
+# The standard deviations up to which a detection is a match for a fit to depth. A rougher
+# one is never taken as proof that a surface has slipped.
 _PRECISE_M, _PRECISE_RAD = 0.02, 0.05
-_ROUGH_RAD = 0.25  # and beyond which it is no match for one to texture
 _SHOULDERS = np.arange(7) == SHOULDER_YAW
 
 
@@ -64,8 +64,7 @@ class Anchor:
         if reading.detection.std is None:
             return sight @ self._absorb(error, noise, used, 0.0)
         if alone:
-            telling_rad = _PRECISE_RAD if with_depth else _ROUGH_RAD
-            self._heed(error, noise, used & (noise < telling_rad**2))
+            self._heed(error, noise, used & (noise < _PRECISE_RAD**2))
         # A stated error is mostly bias, which repeating the measurement does not average away.
         return sight @ self._absorb(error, noise, used, _BIAS_SHARE)
 

@@ -27,6 +27,7 @@ _AROUND_HEAD_M = np.array(
     [[-0.16, -0.12, 0.0, 0.12, 0.16], [0.0, -0.14, -0.18, -0.14, 0.0], [0.0] * 5], np.float32
 )
 _BEFORE_M, _BEHIND_M = 0.2, 0.04  # from the head's centre
+_MOST_HIDDEN = 0.8  # what shows of a part that is more hidden fits too many placements
 _REFIT_ROUNDS = 3
 _FEWEST_POINTS = 20
 _LEAST_MATCH, _STRICT_MATCH = 0.35, 0.6  # shares of the points
@@ -56,6 +57,8 @@ class Fit:
 
     The points that count are those which show at the `expected` placement, so that no candidate
     gains by turning points away. `to_camera` is (3, 4).
+
+    hidden_share: of those points, with something well in front of them.
     """
 
     def __init__(
@@ -69,6 +72,12 @@ class Fit:
         # Paint is of the last frame, and holds only the points that were worth having in it.
         least = _TEXTURE_FACING if isinstance(surface.appearance, Mixture) else _PAINT_FACING
         self._textured = np.flatnonzero((facing > least) & surface.appearance.started)
+        self.hidden_share = 0.0
+        if closeup.depth_m is not None and self.in_view:
+            seen_m, expected_m = self._depths(self.pose(expected))
+            self.hidden_share = float(np.mean((seen_m > 0) & (seen_m < expected_m - _BEFORE_M)))
+        if self.hidden_share > _MOST_HIDDEN:
+            return
         if closeup.depth_m is not None:
             sharpness = (_HALF_SCORE_STDS * surface.std_m(closeup)[self._shown]) ** -2
             patch = surface.points.take(self._shown, 1), surface.normals.take(self._shown, 1)
@@ -125,6 +134,8 @@ class Fit:
         """Whether the part is really there. A search always finds a best place, even on a wall."""
         if not self.in_view:
             return Match.EMPTY
+        if self.hidden_share > _MOST_HIDDEN:
+            return Match.COVERED
         pose, closeup, surface = self.pose(placement), self.closeup, self.surface
         if closeup.depth_m is not None:
             seen_m, expected_m = self._depths(pose)

@@ -33,6 +33,7 @@ _REFIT_STD = np.array([0.01, 0.01, 0.01, 0.5, 0.1, 0.05])
 _GENERIC_FIT_STD = np.array([0.015, 0.015, 0.015, 0.4, 0.2, 0.15, 0.08])
 _SETTLING_ROUNDS, _SETTLING_STEPS = 3, 5
 _WORST_SHIFT_M, _WORST_TURN_RAD = 0.05, 0.3
+_MOST_HIDDEN = 0.05  # of a torso that the generic one is fitted to
 _CHECK_PERIOD_S = 0.29  # between fits of the generic torso
 
 
@@ -96,7 +97,8 @@ class MouldedBust(Bust):
 
     def check(self, cue: BustCue, state: Array, matches: tuple[Match, Match]) -> Array:
         """A correction to `state` by the generic torso, which is rough but cannot drift."""
-        if matches[1] is not Match.DEPTH or self.time_s - self._checked_s < _CHECK_PERIOD_S:
+        whole = matches[1] is Match.DEPTH and cue.torso.hidden_share < _MOST_HIDDEN
+        if not whole or self.time_s - self._checked_s < _CHECK_PERIOD_S:
             return np.zeros(7)
         self._checked_s = self.time_s
         fitted = cue.torso.refitted(_unlearnt_torso(), cue.placements(state)[1], _REFIT_STD)

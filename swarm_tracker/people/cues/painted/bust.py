@@ -19,16 +19,25 @@ from swarm_tracker.people.cues.painted.part import Part, side_of
 from swarm_tracker.people.cues.painted.views import Views
 from swarm_tracker.people.cues.reading import Reading
 from swarm_tracker.people.observation import Frame
-from swarm_tracker.people.state import HEAD, POSITION, SELLION_M, SHOULDER_YAW, SPACE, YAW, head_rotation
+from swarm_tracker.people.state import (
+    HEAD,
+    POSITION,
+    SELLION_M,
+    SHOULDER_YAW,
+    SPACE,
+    YAW,
+    head_rotation,
+)
 from swarm_tracker.people.transform import Transform
 
 # Variance gained by position (m²), head angles and shoulders (rad²), as the anchor orders them.
-_DRIFT_PER_RADIAN = np.array([2e-4, 2e-4, 5e-4, 0.025, 0.025, 0.025, 0.0])
+_DRIFT_PER_RADIAN = np.array([2e-4, 2e-4, 4e-4, 0.02, 0.02, 0.02, 0.0])
 _DRIFT_PER_METRE = np.array([1e-3, 1e-3, 0.01, 0.02, 0.02, 0.02, 0.0])
 _DRIFT_PER_SECOND = np.array([1e-5, 1e-5, 3e-5, 4e-4, 4e-4, 4e-4, 2e-4])
 _TORSO_DRIFT = np.eye(7)[6] * [[0.15], [0.03]]  # per radian, and per metre
 _HEAD_VIEW, _TORSO_VIEW = (0.38, 144), (0.8, 128)  # metres and pixels across
 _FINE_PIXEL_M = 0.003  # in coarser images, it drifts so much faster
+_LOST_VARIANCE = np.array([0.03, 0.03, 0.05, 0.3, 0.3, 0.2, 0.03]) ** 2
 _LONGEST_STEP_S = 0.25
 _POSTURE_SPEED = np.array([0.3, 0.3, 0.3, 0.05, 0.05])
 # With no face to place it, a head's texture cannot tell a turn from a step aside, and hair is not
@@ -62,7 +71,8 @@ class PaintedBust(Bust):
         cue = self.cue(time_s, replace(frame, depth_m=None), camera_pose, state)
         if not (cue and cue.head.in_view):
             return False
-        self.anchor.lapse(time_s - self.time_s)
+        if self._parts:
+            self.anchor.variances += _LOST_VARIANCE
         self.time_s, self._state = time_s, state
         self._keep_posture(cue, state)
         head_at, torso_at = cue.placements(state)
@@ -90,7 +100,7 @@ class PaintedBust(Bust):
         coarse = max(cue.head.closeup.pixel_m / _FINE_PIXEL_M, 1.0)
         self.anchor.variances += coarse * (drift + coarse * _DRIFT_PER_SECOND * step_s)
         if step_s > _LONGEST_STEP_S:
-            self.anchor.lapse(step_s)
+            self.anchor.variances += _LOST_VARIANCE * min(step_s, 1.0)
         self.time_s, self._state = time_s, state
         self._keep_posture(cue, state)
 
@@ -98,7 +108,9 @@ class PaintedBust(Bust):
         """A correction to `state` by a kept view, and by the shoulders if they are turned away."""
         correction = self._recall(cue, state) if matches[0] is Match.TEXTURE else np.zeros(7)
         if self._is_away:
-            correction += self.anchor.hint(state + correction, YAW, state[SHOULDER_YAW], _AWAY_TWIST_RAD)
+            correction += self.anchor.hint(
+                state + correction, YAW, state[SHOULDER_YAW], _AWAY_TWIST_RAD
+            )
         return correction
 
     def _recall(self, cue: BustCue, state: Array) -> Array:

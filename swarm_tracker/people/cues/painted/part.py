@@ -17,6 +17,7 @@ _LEAST_FACING = 0.45
 # each painting adds that error for good. So the paint is kept for as long as it serves.
 _WIDEST_RAD, _FARTHEST_M = 0.2, 0.1
 _LEAST_AGREEING = 0.75
+_LOST_TRAVEL = np.array([0.2, 0.1])  # how far a part may have gone unseen
 _PATIENCE = 5  # frames for which what does not match is taken to be passing in front
 
 
@@ -64,6 +65,8 @@ class Part:
         changed = strangers.sum() > (1 - _LEAST_AGREEING) * paint.started.sum()
         travel = np.maximum(_travel(self._look.pose, look.pose), self._travel)
         farther, self._travel = travel - self._travel, travel
+        if not found:
+            farther += _LOST_TRAVEL
         if not found or changed or travel[0] > _WIDEST_RAD or travel[1] > _FARTHEST_M:
             self._look = replace(look, trusted=~strangers if found else True)
             self._travel, self._failures, self._is_due, self.is_new = np.zeros(2), 0, True, True
