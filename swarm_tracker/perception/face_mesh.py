@@ -106,7 +106,7 @@ def _bias(to_camera: Array) -> tuple[Array, float]:
     forward, left, up = to_camera.tolist()
     aside = min(max(math.atan2(left, forward), -_WIDEST_FIT_RAD), _WIDEST_FIT_RAD)
     above = math.atan2(up, math.hypot(forward, left))
-    turn = -0.6 * aside**3 * above, 0.04 + 0.62 * aside**2 * above, 0.035 * aside - 0.17 * aside**3
+    turn = -0.6 * aside**3 * above, 0.03 + 0.62 * aside**2 * above, 0.035 * aside - 0.17 * aside**3
     return np.array(turn), math.exp(-0.05 * above)
 
 

@@ -70,6 +70,17 @@ def test_a_full_turn_in_colour_only(turn):
     assert ids_of(snapshots) == {"p1"} and head <= 20 and shoulders <= 12 and position <= 120
 
 
+def test_a_turn_to_the_right_does_not_stall_in_colour(turn):
+    observations, truth = turn
+    backwards = [
+        replace(one, frame=replace(later.frame, depth_m=None))
+        for one, later in zip(observations[:22], observations[::-1], strict=False)
+    ]
+    true_rad = truth.values[-22, 3]
+    assert true_rad < np.radians(-70)
+    assert abs(tracked(backwards)[-1].main.state[3] - true_rad) < np.radians(12)
+
+
 def test_a_track_starts_from_behind(turn):
     observations, truth = turn
     snapshots = tracked(observations[45:])

@@ -21,6 +21,9 @@ _LAPSE_PER_SECOND = np.array([0.02, 0.2, 0.02])[GROUPS] ** 2
 # Faces differ most in what pitch looks level, and nothing in the images can tell that.
 _LEAST_VARIANCE = np.array([0.005, 0.005, 0.005, 0.025, 0.05, 0.02, 0.02]) ** 2
 _BIAS_SHARE = np.array([0.1, 0.7, 0.7])[GROUPS]
+# A near face's range, from its size, errs with its pose. A far one's must keep up with a walker.
+_RANGE, _SIZED_M = 2, 0.08
+_SIZED_BIAS_SHARE = np.where(np.arange(7) == _RANGE, 0.6, _BIAS_SHARE)
 _SURPRISE_SHARE = 0.2
 # The standard deviations up to which a detection is a match for a fit to depth. A rougher
 # one is never taken as proof that a surface has slipped.
@@ -66,7 +69,8 @@ class Anchor:
         if alone:
             self._heed(error, noise, used & (noise < _PRECISE_RAD**2))
         # A stated error is mostly bias, which repeating the measurement does not average away.
-        return sight @ self._absorb(error, noise, used, _BIAS_SHARE)
+        sized = not with_depth and noise[_RANGE] < _SIZED_M**2
+        return sight @ self._absorb(error, noise, used, _SIZED_BIAS_SHARE if sized else _BIAS_SHARE)
 
     def shoulder_correction(self, state: Array, yaw_rad: float, std_rad: float) -> Array:
         """What to add to `state`, given a measurement of the shoulders that is mostly bias."""
