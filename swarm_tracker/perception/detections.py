@@ -51,7 +51,7 @@ def body_detection(
     body: LandmarkPose, scale: float, camera_pose: Transform, axes: Array, with_head: bool
 ) -> Detection:
     """Rough position and shoulder yaw, and head angles if wanted. It errs most from behind."""
-    doubt = 1 + max(0.0, -math.cos(turn_from_camera(body.centre_m, body.head)))
+    doubt = 1 + 2 * math.sqrt(max(0.0, -math.cos(turn_from_camera(body.centre_m, body.head))))
     range_std_m = 0.04 if body.scale else 0.12 * body.centre_m[2]
     std = np.array([0.025, 0.025, range_std_m, *doubt * np.radians([18.0, 25.0, 15.0, 8.0])])
     values = _values(body, scale, camera_pose, axes)

@@ -150,6 +150,10 @@ class Follower:
         sudden = np.diag((_SUDDEN_SPEED * min(time_s - bust.time_s, _SUDDEN_S)) ** 2)
         step = replace(step, prior=Gaussian(prior.mean, prior.covariance + sudden))
         has_shape = isinstance(bust, MouldedBust)
+        if not has_shape:
+            # Paint would give way to a sharp reading, and so hide its own error from the anchor.
+            wide = [replace(one, covariance=one.covariance + self.doubt) for one in step.readings]
+            step = replace(step, readings=wide)
         rest = self._rest(time_s, _range_m(prior.mean, camera_pose)) if has_shape else []
         steady = self._course.cues(time_s) if cue.torso.hidden_share > _PARTLY_HIDDEN else []
         found = self._estimator.search(step, [cue, *rest, *steady])

@@ -26,7 +26,7 @@ _RANGE, _SIZED_M = 2, 0.08
 _SIZED_BIAS_SHARE = np.where(np.arange(7) == _RANGE, 0.6, _BIAS_SHARE)
 _SURPRISE_SHARE = 0.2
 # The standard deviations up to which a detection is a match for a fit to depth. A rougher
-# one is never taken as proof that a surface has slipped.
+# one is no proof that a surface has slipped, except for a torso in colour: plain cloth stalls.
 _PRECISE_M, _PRECISE_RAD = 0.02, 0.05
 _SHOULDERS = np.arange(7) == SHOULDER_YAW
 
@@ -67,7 +67,8 @@ class Anchor:
         if reading.detection.std is None:
             return sight @ self._absorb(error, noise, used, 0.0)
         if alone:
-            self._heed(error, noise, used & (noise < _PRECISE_RAD**2))
+            telling = (noise < _PRECISE_RAD**2) | (_SHOULDERS & (not with_depth))
+            self._heed(error, noise, used & telling)
         # A stated error is mostly bias, which repeating the measurement does not average away.
         sized = not with_depth and noise[_RANGE] < _SIZED_M**2
         return sight @ self._absorb(error, noise, used, _SIZED_BIAS_SHARE if sized else _BIAS_SHARE)

@@ -44,7 +44,7 @@ _POSTURE_SPEED = np.array([0.3, 0.3, 0.3, 0.05, 0.05])
 # the generic shape. So the head of a torso that is turned away leans on that torso.
 _AWAY_COSINE = math.cos(math.radians(50.0))
 _AWAY_POSTURE_SPEED = np.array([0.04, 0.04, 0.04, 0.05, 0.05])
-_AWAY_DRIFT_PER_RADIAN = np.array([1e-3, 1e-3, 3e-3, 0.1, 0.025, 0.025, 0.0])
+_AWAY_DRIFT_PER_RADIAN = np.array([1e-3, 1e-3, 3e-3, 0.15, 0.025, 0.025, 0.08])
 _AWAY_TWIST_RAD = math.radians(12.0)
 _POSTURE_KEPT = 0.6  # at each painting of the torso, which would otherwise slide off the person
 _FACE_LOOKS = 10
@@ -95,8 +95,10 @@ class PaintedBust(Bust):
         head_rad, head_m = self._parts[0].see(cue.head, head_at, matches[0])
         torso = self._parts[1].see(cue.torso, torso_at, matches[1])
         self._is_away = bool(side_of(cue.torso.pose(torso_at))[0] < _AWAY_COSINE)
-        per_radian = _AWAY_DRIFT_PER_RADIAN if self._is_away else _DRIFT_PER_RADIAN
-        drift = per_radian * head_rad + _DRIFT_PER_METRE * head_m + torso @ _TORSO_DRIFT
+        turned = _DRIFT_PER_RADIAN * head_rad
+        if self._is_away:  # either part may have stalled
+            turned = _AWAY_DRIFT_PER_RADIAN * max(head_rad, torso[0])
+        drift = turned + _DRIFT_PER_METRE * head_m + torso @ _TORSO_DRIFT
         coarse = max(cue.head.closeup.pixel_m / _FINE_PIXEL_M, 1.0)
         self.anchor.variances += coarse * (drift + coarse * _DRIFT_PER_SECOND * step_s)
         if step_s > _LONGEST_STEP_S:
