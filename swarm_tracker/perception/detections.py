@@ -16,6 +16,7 @@ FACE_SOURCE, BODY_SOURCE = f"{BUILT_IN} face", f"{BUILT_IN} body"
 # Limits on what the track may claim, so that a frontal face can still overrule a wrong one.
 _MOST_KNOWN_RAD, _MOST_SHORT_RAD = math.radians(55.0), math.radians(15.0)
 _FIRST_MESH_LIMIT_RAD, _MESH_LIMIT_RAD = math.radians(35.0), math.radians(55.0)
+_SIDE_ON_SINE = math.sin(math.radians(50.0))
 _FRONTAL_RAD = math.radians(25.0)
 
 
@@ -53,7 +54,12 @@ def body_detection(
     """Rough position and shoulder yaw, and head angles if wanted. It errs most from behind."""
     doubt = 1 + 2 * math.sqrt(max(0.0, -math.cos(turn_from_camera(body.centre_m, body.head))))
     range_std_m = 0.04 if body.scale else 0.12 * body.centre_m[2]
-    std = np.array([0.025, 0.025, range_std_m, *doubt * np.radians([18.0, 25.0, 15.0, 8.0])])
+    # It draws a head towards a torso that faces the camera, by up to 30°.
+    sight = body.centre_m / np.linalg.norm(body.centre_m)
+    across = body.shoulders
+    side_on = across is not None and abs(across @ sight) > _SIDE_ON_SINE * np.linalg.norm(across)
+    angles_deg = [9.0, 10.0, 10.0, 8.0] if side_on else [18.0, 25.0, 15.0, 8.0]
+    std = np.array([0.025, 0.025, range_std_m, *doubt * np.radians(angles_deg)])
     values = _values(body, scale, camera_pose, axes)
     if not with_head:
         values[HEAD] = np.nan

@@ -135,7 +135,12 @@ class Subject:
 
     @property
     def has_steady_shoulders(self) -> bool:
-        """Whether the shoulders are at rest, and the body model has twice found them so."""
+        """Whether the shoulders are at rest, and the body model has twice found them so.
+
+        The texture of a torso that is seen at a slant can stall, and only seem to be at rest.
+        """
+        if self._shoulders is not None and abs(self._shoulders[2]) > math.sin(_SQUARE_RAD):
+            return False
         return self._agreements >= 2 and abs(self._turning_rad_s) < _TURNING_RAD_S
 
     def take_face(self, face: LandmarkPose | None, everyone: Sequence["Subject"]) -> None:

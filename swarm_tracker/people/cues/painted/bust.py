@@ -43,10 +43,11 @@ _POSTURE_SPEED = np.array([0.3, 0.3, 0.3, 0.05, 0.05])
 # With no face to place it, a head's texture cannot tell a turn from a step aside, and hair is not
 # the generic shape. So the head of a torso that is turned away leans on that torso.
 _AWAY_COSINE = math.cos(math.radians(50.0))
-_AWAY_POSTURE_SPEED = np.array([0.04, 0.04, 0.04, 0.05, 0.05])
-_AWAY_DRIFT_PER_RADIAN = np.array([1e-3, 1e-3, 3e-3, 0.15, 0.025, 0.025, 0.08])
+_AWAY_POSTURE_SPEED = np.array([0.02, 0.02, 0.02, 0.02, 0.02])
+_AWAY_DRIFT_PER_RADIAN = np.array([1e-3, 1e-3, 3e-3, 0.15, 0.05, 0.025, 0.08])
+_AWAY_RAD_S = 0.3  # a turn that a plain back can hide
 _AWAY_TWIST_RAD = math.radians(12.0)
-_POSTURE_KEPT = 0.6  # at each painting of the torso, which would otherwise slide off the person
+_POSTURE_KEPT = 0.3  # at each painting of the torso, which would otherwise slide off the person
 _FACE_LOOKS = 10
 _RECALL_PERIOD_S = 0.09
 _RECALL_STD = np.array([0.01, 0.01, 0.01, 0.05, 0.05, 0.05])
@@ -97,7 +98,7 @@ class PaintedBust(Bust):
         self._is_away = bool(side_of(cue.torso.pose(torso_at))[0] < _AWAY_COSINE)
         turned = _DRIFT_PER_RADIAN * head_rad
         if self._is_away:  # either part may have stalled
-            turned = _AWAY_DRIFT_PER_RADIAN * max(head_rad, torso[0])
+            turned = _AWAY_DRIFT_PER_RADIAN * max(head_rad, torso[0], _AWAY_RAD_S * step_s)
         drift = turned + _DRIFT_PER_METRE * head_m + torso @ _TORSO_DRIFT
         coarse = max(cue.head.closeup.pixel_m / _FINE_PIXEL_M, 1.0)
         self.anchor.variances += coarse * (drift + coarse * _DRIFT_PER_SECOND * step_s)
