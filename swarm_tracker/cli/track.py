@@ -14,11 +14,15 @@ from swarm_tracker.cli.replaying import Warnings, add_replay_arguments, replay_o
 from swarm_tracker.errors import SwarmTrackerError
 from swarm_tracker.io import recorders
 from swarm_tracker.io.atomic_write import writing
+from swarm_tracker.io.bags.namespaces import namespaces_of
+from swarm_tracker.io.bags.topics import SeveralCandidates
 from swarm_tracker.io.config import Config, load_config
 from swarm_tracker.io.messages.basics import Role, Warn
 from swarm_tracker.io.replay import Recording
+from swarm_tracker.io.rig import RigRecording
 from swarm_tracker.io.sources import Kind, bag_files
 
+Source = Recording | RigRecording
 _STDOUT = Path("/dev/stdout")
 
 
@@ -34,6 +38,11 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add("--config", type=Path, metavar="YAML", help="a ROS parameter file, or plain YAML")
     add("--seed", type=int, metavar="N", help="seeds the filter")
     add("--tracking-frame", metavar="FRAME", help="a fixed, z-up frame to track in, such as odom")
+    add(
+        "--cameras",
+        metavar="A,B",
+        help="the namespaces of the bag's cameras to fuse (default: all)",
+    )
     add_replay_arguments(parser)
 
 
@@ -43,7 +52,7 @@ def run(args: argparse.Namespace) -> None:
     flags = {name: getattr(args, name) for name in ("filter", "seed", "tracking_frame")}
     config = config.updated({name: value for name, value in flags.items() if value is not None})
     warn = Warnings()
-    recording = Recording(args.input, config, replay_options(args), warn)
+    recording = _opened(args, config, warn)
     _check_outputs(args, recording)
     piped = any(path and path.resolve() == _STDOUT.resolve() for path in (args.out, args.tum))
     say = partial(print, file=sys.stderr if piped else sys.stdout, flush=True)
@@ -64,7 +73,24 @@ def run(args: argparse.Namespace) -> None:
     say("wrote", ", ".join(str(output.path) for output in outputs))
 
 
-def _why_nobody(recording: Recording, config: Config) -> str:
+def _opened(args: argparse.Namespace, config: Config, warn: Warn) -> Source:
+    options = replay_options(args)
+    if args.cameras is not None:
+        cameras = args.cameras.replace(",", " ").split()
+        return RigRecording(args.input, cameras, config, options, warn)
+    try:
+        return Recording(args.input, config, options, warn)
+    except SeveralCandidates as doubt:
+        cameras = namespaces_of(doubt.topics) if doubt.role in (Role.COLOR, Role.DEPTH) else []
+        if not cameras:
+            raise
+        if not config.tracking_frame:
+            cure = f"to fuse {' and '.join(cameras)} instead, pass --tracking-frame"
+            raise SwarmTrackerError(f"{doubt}; {cure}") from doubt
+    return RigRecording(args.input, cameras, config, options, warn)
+
+
+def _why_nobody(recording: Source, config: Config) -> str:
     if recording.fps is None:
         return "check that the input has valid detections in the part that was read"
     if recording.kind is Kind.BAG and Role.COLOR not in recording.roles.values():
@@ -77,7 +103,7 @@ def _why_nobody(recording: Recording, config: Config) -> str:
     return "look at what the tracker saw with --video"
 
 
-def _check_outputs(args: argparse.Namespace, recording: Recording) -> None:
+def _check_outputs(args: argparse.Namespace, recording: Source) -> None:
     source = Path(args.input)
     files = [path for path in (args.out, args.video, args.tum) if path]
     check_outputs(source, files, [args.config])
@@ -89,10 +115,13 @@ def _check_outputs(args: argparse.Namespace, recording: Recording) -> None:
 
 
 def _recorders(
-    args: argparse.Namespace, recording: Recording, config: Config, stack: ExitStack, warn: Warn
+    args: argparse.Namespace, recording: Source, config: Config, stack: ExitStack, warn: Warn
 ) -> Iterator[recorders.Recorder]:
     yield stack.enter_context(recorders.table_recorder(args.out))
-    if args.video and recording.fps:
+    if args.video and recording.fps and isinstance(recording, RigRecording):
+        count = sum(bool(each.fps) for each in recording.cameras.values())
+        yield stack.enter_context(recorders.rig_video_recorder(args.video, recording.fps, count))
+    elif args.video and recording.fps:
         yield stack.enter_context(recorders.video_recorder(args.video, recording.fps))
     if args.bag:
         yield stack.enter_context(recorders.bag_recorder(args.bag, config.outputs))
@@ -100,7 +129,7 @@ def _recorders(
         yield stack.enter_context(recorders.tum_recorder(args.tum, warn))
 
 
-def _record(recording: Recording, outputs: list[recorders.Recorder]) -> tuple[int, set[str]]:
+def _record(recording: Source, outputs: list[recorders.Recorder]) -> tuple[int, set[str]]:
     """Write every result; return how many stamps there were, and everyone's id."""
     stamps, ids = 0, set[str]()
     progress = tqdm(

@@ -2,9 +2,13 @@
 
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 
+import cv2
+import numpy as np
+
+from swarm_tracker.arrays import Image
 from swarm_tracker.io.atomic_write import staged
 from swarm_tracker.io.drawing import overlay, person_geometry
 from swarm_tracker.io.messages.basics import Warn, quaternion_of
@@ -13,6 +17,9 @@ from swarm_tracker.io.result import Result
 from swarm_tracker.io.settings import OutputSettings
 from swarm_tracker.io.tables.poses import pose_writer, seconds_text
 from swarm_tracker.io.video.streams import video_writer
+from swarm_tracker.people.observation import Frame
+from swarm_tracker.people.person import Person, Snapshot
+from swarm_tracker.people.transform import Transform
 
 
 @dataclass(frozen=True)
@@ -46,6 +53,36 @@ def video_recorder(path: Path, fps: float) -> Iterator[Recorder]:
                 writer.write(overlay.draw(frame, result.snapshot, result.observation.camera_pose))
 
         yield Recorder(path, write, writer.close)
+
+
+@contextmanager
+def rig_video_recorder(path: Path, fps: float, cameras: int) -> Iterator[Recorder]:
+    """An annotated video of each camera's newest frame, side by side in order of frame name."""
+    newest: dict[str, tuple[Frame, Transform]] = {}
+    with video_writer(path, fps) as writer:
+
+        def write(result: Result) -> None:
+            if frame := result.observation.frame:
+                newest[result.camera_frame_id] = frame, result.observation.camera_pose
+            if result.is_new and newest:
+                views = (newest[name] for name in sorted(newest))
+                tiles = [_tile(image, result.snapshot, pose) for image, pose in views]
+                tiles += [np.zeros_like(tiles[0])] * (cameras - len(tiles))
+                writer.write(np.hstack([cv2.resize(each, tiles[0].shape[1::-1]) for each in tiles]))
+
+        yield Recorder(path, write, writer.close)
+
+
+def _tile(frame: Frame, snapshot: Snapshot, camera_pose: Transform) -> Image:
+    """The labels of those whom only other cameras see would crowd the picture's edge."""
+
+    def is_in_view(person: Person) -> bool:
+        head_m = camera_pose.inverse().apply(person.state[:3])
+        x, y = frame.camera.project(head_m)
+        return bool(head_m[2] > 0 and 0 <= x < frame.camera.width and 0 <= y < frame.camera.height)
+
+    shown = replace(snapshot, people=tuple(filter(is_in_view, snapshot.people)))
+    return overlay.draw(frame, shown, camera_pose)
 
 
 @contextmanager

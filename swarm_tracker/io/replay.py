@@ -10,6 +10,7 @@ from pathlib import Path
 import numpy as np
 
 from swarm_tracker.errors import SwarmTrackerError
+from swarm_tracker.io.bags.namespaces import Namespace
 from swarm_tracker.io.bags.topics import TopicChoice, choose_topics
 from swarm_tracker.io.config import Config
 from swarm_tracker.io.messages.basics import SECOND_NS, Message, Role, Warn, ignore
@@ -34,6 +35,7 @@ class ReplayOptions:
     start_s, end_s: the part to read, from the recording's beginning.
     focal_px: the focal length, in place of any calibration.
     fps: the rate of an image folder.
+    namespace: read only the camera whose topics are under this; `topics` may be relative to it.
     """
 
     start_s: float = 0.0
@@ -41,6 +43,11 @@ class ReplayOptions:
     focal_px: float | None = None
     fps: float = 30.0
     topics: TopicChoice = field(default_factory=TopicChoice)
+    namespace: str = ""
+
+
+class NoInput(SwarmTrackerError):
+    """Nothing in the part that was read could be tracked."""
 
 
 class Recording:
@@ -104,7 +111,7 @@ class Recording:
             found = (Located(each, name or "camera", "camera", bool(name)) for each in read())
         if (first := next(found, None)) is None:
             whole = (self._options.start_s, self._options.end_s) == (0, math.inf)
-            raise SwarmTrackerError(
+            raise NoInput(
                 f"{self.source} has no usable input; check what it holds and any warning above"
                 if whole
                 else f"{self.source} has no usable input in that time range; widen it"
@@ -116,7 +123,12 @@ class Recording:
         from swarm_tracker.io.bags.reader import Bag
 
         with Bag(self.source, self._warn) as bag:
-            self.roles = choose_topics(bag, self._config.inputs, self._options.topics)
+            inputs, choice = self._config.inputs, self._options.topics
+            if self._options.namespace:
+                camera = Namespace(bag, self._options.namespace)
+                self.roles = choose_topics(camera, inputs, camera.resolved(choice))
+            else:
+                self.roles = choose_topics(bag, inputs, choice)
             images = [t for t, role in self.roles.items() if role in (Role.COLOR, Role.DEPTH)]
             if images:
                 self.fps = bag.rate_hz(images[0]) or self._options.fps

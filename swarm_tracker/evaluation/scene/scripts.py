@@ -186,6 +186,31 @@ def _decoys(rng: np.random.Generator, _: int) -> Script:
     return Script(6.0, actors, wall_m, props=props)
 
 
+def two_cameras(rng: np.random.Generator, _: int) -> Script:
+    """Two people walk round in opposite directions, and one stands behind them.
+
+    The cameras are 2.6 m apart, so their views overlap beyond 2.1 m. Nearer, there is a gap that
+    takes the outer walker a second to cross.
+    """
+
+    def walker(depth_m: float, width_m: float, period_s: float) -> Actor:
+        start = rng.choice([-1, 1]) * rng.uniform(0.8, 2.4)
+
+        def path(time_s: float) -> tuple[float, float, float]:
+            angle = start + math.tau * time_s / period_s
+            ahead = np.sign(period_s) * np.array(
+                [-depth_m * math.sin(angle), width_m * math.cos(angle)]
+            )
+            return depth_m * math.cos(angle), width_m * math.sin(angle), math.atan2(*ahead[::-1])
+
+        return _walking(_standing(rng, 2.25), path)
+
+    way = rng.choice([-1, 1])
+    outer, inner = walker(0.95, 1.6, way * 10.5), walker(0.45, 1.05, -way * rng.uniform(8.0, 10.0))
+    return Script(12.0, (outer, inner, _standing(rng, 3.75, rng.uniform(-0.4, 0.4))), wall_m=4.6)
+
+
+RIG_SCENE = "two_cameras"
 SCRIPTS: dict[str, Callable[[np.random.Generator, int], Script]] = {
     "head_turn": _head_turn,
     "walk": _walk,

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
@@ -12,6 +13,7 @@ from swarm_tracker.evaluation.scene.raster import Canvas
 from swarm_tracker.evaluation.scene.room import build_board, build_room
 from swarm_tracker.evaluation.scene.scripts import CAMERA_HEIGHT_M, MAX_PEOPLE, SCRIPTS
 from swarm_tracker.evaluation.scene.sensor import Sensor, detect, in_view, visible_part
+from swarm_tracker.evaluation.scene.surface import Mesh
 from swarm_tracker.io.tables import PoseTable
 from swarm_tracker.people.camera import Camera
 from swarm_tracker.people.observation import Observation
@@ -55,6 +57,8 @@ class Simulation:
     ids: whether detections name their person.
     """
 
+    _scripts = SCRIPTS
+
     def __init__(
         self,
         scene: str = "head_turn",
@@ -66,7 +70,7 @@ class Simulation:
         people: int = 1,
         ids: bool = False,
     ) -> None:
-        Spec("", "", choices=tuple(SCRIPTS)).checked("the scene", scene)
+        Spec("", "", choices=tuple(self._scripts)).checked("the scene", scene)
         Spec(0, "", (0, 2**32)).checked("the seed", seed)
         Spec(0.0, "", (0.1, 1000)).checked("the rate in Hz", rate_hz)
         Spec(0, "", (1, MAX_PEOPLE)).checked("the number of people", people)
@@ -75,14 +79,11 @@ class Simulation:
         if people != 1 and scene != "group":
             raise SwarmTrackerError("only the scene `group` takes a number of people; choose it")
         self._seed, self._rate_hz, self._ids = seed, rate_hz, ids
-        self._script = SCRIPTS[scene](self._rng(0), people)
+        self._script = self._scripts[scene](self._rng(0), people)
         duration_s = self._script.duration_s if duration_s is None else duration_s
         Spec(0.0, "", (0.001, 86400)).checked("the duration in seconds", duration_s)
         self._count = max(round(duration_s * rate_hz), 1)
         self.camera = Camera.from_field_of_view(*size, _FIELD_OF_VIEW_DEG)
-        self._figures = [Figure(self._rng(10 + n)) for n in range(len(self._script.actors))]
-        self._room = build_room(self._rng(1), self._script.wall_m)
-        self._board = build_board(self._rng(2))
 
     @property
     def camera_moves(self) -> bool:
@@ -115,13 +116,28 @@ class Simulation:
             )
             yield observation, truths
 
+    @cached_property
+    def _figures(self) -> list[Figure]:
+        return [Figure(self._rng(10 + n)) for n in range(len(self._script.actors))]
+
+    @cached_property
+    def _room(self) -> list[Mesh]:
+        return build_room(self._rng(1), self._script.wall_m)
+
+    @cached_property
+    def _board(self) -> Mesh:
+        return build_board(self._rng(2))
+
     def _rng(self, stream: int) -> np.random.Generator:
         return np.random.default_rng([self._seed, stream])
 
     def _empty_room(self, time_s: float) -> Canvas:
         pan_rad = self._script.pan_rad(time_s) if self._script.pan_rad else 0.0
         rotation = head_rotation(np.array([pan_rad, 0.0, 0.0]), FIXED_AXES) @ OPTICAL_AXES.T
-        canvas = Canvas.blank(self.camera, Transform(rotation, np.array([0, 0, CAMERA_HEIGHT_M])))
+        return self._room_from(Transform(rotation, np.array([0, 0, CAMERA_HEIGHT_M])))
+
+    def _room_from(self, camera_pose: Transform) -> Canvas:
+        canvas = Canvas.blank(self.camera, camera_pose)
         for surface in self._room:
             canvas.draw(surface, Transform())
         for surfaces, place_m in self._script.props:

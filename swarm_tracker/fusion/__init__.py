@@ -1,0 +1,1 @@
+"""Several cameras' people as one set. docs/cameras.md is its manual."""

@@ -1,0 +1,87 @@
+"""A bag with several cameras, through a tracker for each and the fusion of their people."""
+
+import heapq
+from collections import Counter
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
+from functools import partial
+from itertools import repeat
+from pathlib import Path
+
+from swarm_tracker.errors import SwarmTrackerError
+from swarm_tracker.fusion.fuser import Fuser, check_rig
+from swarm_tracker.io.config import Config
+from swarm_tracker.io.messages.basics import Warn, ignore
+from swarm_tracker.io.replay import NoInput, Recording, ReplayOptions
+from swarm_tracker.io.result import Result
+from swarm_tracker.io.sources import Kind, kind_of
+from swarm_tracker.people.person import Snapshot
+from swarm_tracker.people.state import FIXED_AXES
+
+_WITHOUT_TF_PEOPLE = {"inputs.tf_skeletons": False, "inputs.tf_faces": False}
+
+
+class RigRecording:
+    """As a `Recording`. `cameras` are namespaces; only the first reads the people on TF."""
+
+    kind = Kind.BAG
+
+    def __init__(
+        self,
+        source: str | Path,
+        cameras: Sequence[str],
+        config: Config,
+        options: ReplayOptions,
+        warn: Warn = ignore,
+    ) -> None:
+        if kind_of(source) is not Kind.BAG:
+            raise SwarmTrackerError(
+                f"{source} is not a bag, so it has one camera; leave out --cameras"
+            )
+        check_rig(cameras, config.tracking_frame)
+        self._config, self._warn = config, warn
+        self.cameras = {
+            name: Recording(
+                source,
+                config.updated(_WITHOUT_TF_PEOPLE) if number else config,
+                replace(options, namespace=name),
+                partial(self._warn_of, name),
+            )
+            for number, name in enumerate(cameras)
+        }
+        parts = self.cameras.values()
+        self.roles = {topic: role for each in parts for topic, role in each.roles.items()}
+        self.fps = max((each.fps for each in parts if each.fps), default=None)
+        self.length = sum(each.length or 0 for each in parts) or None
+        self.counts: Counter[str] = Counter()
+        self._dead: set[str] = set()
+
+    def results(self) -> Iterator[Result]:
+        """Each camera's observations in order of arrival, with the newest fused snapshot."""
+        fuser = Fuser([*self.cameras], self._config.tracks, self._warn)
+        streams = [zip(repeat(name), self._results_of(name)) for name in self.cameras]
+        newest, result = Snapshot(0, (), None, FIXED_AXES), None
+        for name, result in heapq.merge(*streams, key=lambda pair: pair[1].arrival_ns):
+            answers = fuser.update(name, result.snapshot) if result.is_new else []
+            yield from (replace(result, snapshot=each, is_new=True) for each in answers)
+            if answers:
+                newest = answers[-1]
+            else:
+                yield replace(result, snapshot=newest, is_new=False)
+        if result:
+            yield from (replace(result, snapshot=each, is_new=True) for each in fuser.finish())
+        own = Counter(rejected=fuser.rejected)
+        self.counts = sum((each.counts for each in self.cameras.values()), own)
+
+    def _results_of(self, name: str) -> Iterator[Result]:
+        """A camera that gives nothing is one that was dead; only all of them are an error."""
+        try:
+            yield from self.cameras[name].results()
+        except NoInput:
+            self._dead.add(name)
+            if len(self._dead) == len(self.cameras):
+                raise
+            self._warn_of(name, "dead", "it has no usable input in the part that was read")
+
+    def _warn_of(self, camera: str, key: str, text: str) -> None:
+        self._warn(f"{key}:{camera}", f"{camera}: {text}")
