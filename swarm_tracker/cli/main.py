@@ -11,6 +11,7 @@ from swarm_tracker.ros.interrupts import Interrupt
 COMMANDS = {
     "demo": ("demo", "run the node on a sample clip; leave a pose table and a video"),
     "node": ("node", "run the ROS node"),
+    "fuse": ("fuse", "run the ROS node that makes one set of people from several cameras' nodes"),
     "doctor": ("doctor", "check the install and the running cameras; print the launch line"),
     "play": ("play", "publish a video or bag on the node's input topics"),
     "track": ("track", "track people in a bag, video, image folder, webcam or pose table"),

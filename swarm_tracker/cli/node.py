@@ -7,6 +7,11 @@ from swarm_tracker.ros.interrupts import until_interrupted
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     """Declare the command's arguments."""
+    add_node_arguments(parser, "-r image:=/camera/image_raw -p filter:=tpso")
+
+
+def add_node_arguments(parser: argparse.ArgumentParser, example: str) -> None:
+    """Add `--set` and `--ros-args`."""
     parser.add_argument(
         "--set",
         action="append",
@@ -14,7 +19,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         metavar="NAME=VALUE",
         help="a parameter that wins over every parameter file, which ROS's -p does not always do",
     )
-    add_ros_arguments(parser, "-r image:=/camera/image_raw -p filter:=tpso")
+    add_ros_arguments(parser, example)
 
 
 def add_ros_arguments(parser: argparse.ArgumentParser, example: str) -> None:

@@ -1,6 +1,5 @@
 """The `swarm_tracker` node: a lifecycle, parameters and a service round `Tracking`."""
 
-import re
 from collections.abc import Sequence
 from typing import Any
 
@@ -8,9 +7,8 @@ from rclpy.lifecycle import LifecycleNode, LifecycleState, TransitionCallbackRet
 from std_srvs.srv import Trigger
 
 from swarm_tracker.errors import SwarmTrackerError
-from swarm_tracker.io.settings import ID_PREFIX
 from swarm_tracker.ros import interfaces
-from swarm_tracker.ros.parameters import Parameters, overrides_of
+from swarm_tracker.ros.parameters import Parameters, id_prefix_of, overrides_of
 from swarm_tracker.ros.settings import NodeConfig
 from swarm_tracker.ros.tracking import Tracking
 
@@ -34,9 +32,7 @@ class TrackerNode(LifecycleNode):
             automatically_declare_parameters_from_overrides=True,
         )
         self._tracking: Tracking | None = None
-        # Trackers in different namespaces share /tf, so their frames need different names.
-        prefix = re.sub("[/_]+", "_", f"{ID_PREFIX}{self.get_namespace()}").rstrip("_")
-        defaults = NodeConfig().updated({"outputs.id_prefix": prefix})
+        defaults = NodeConfig().updated({"outputs.id_prefix": id_prefix_of(self)})
         self._settings = Parameters(self, defaults, self._reconfigure)
         self.create_service(Trigger, "~/reset", self._reset)
         if self._settings.current.node.autostart:

@@ -1,6 +1,7 @@
 """`Settings` as ROS parameters: described, range-checked and changeable while a node runs."""
 
 import json
+import re
 from collections.abc import Callable, Sequence
 from contextlib import suppress
 from typing import Generic, TypeVar
@@ -15,6 +16,7 @@ from rclpy.node import Node
 from rclpy.parameter import Parameter
 
 from swarm_tracker.errors import SwarmTrackerError
+from swarm_tracker.io.settings import ID_PREFIX
 from swarm_tracker.settings import Settings, Spec
 
 _S = TypeVar("_S", bound=Settings)
@@ -63,6 +65,11 @@ class Parameters(Generic[_S]):
             return SetParametersResult(successful=False, reason=str(error))
         self.current = changed
         return SetParametersResult(successful=True)
+
+
+def id_prefix_of(node: Node) -> str:
+    """Trackers in different namespaces share /tf, so their frames need different names."""
+    return re.sub("[/_]+", "_", f"{ID_PREFIX}{node.get_namespace()}").rstrip("_")
 
 
 def overrides_of(assignments: Sequence[str], defaults: Settings) -> list[Parameter]:

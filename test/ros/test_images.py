@@ -16,8 +16,8 @@ from sensor_msgs.msg import Image
 
 from swarm_tracker.evaluation.scene import Simulation
 from swarm_tracker.io.messages.basics import Message, Role, stamp_ns
+from swarm_tracker.io.messages.people_messages import snapshot_of
 from swarm_tracker.ros.interfaces import message_class, native
-from swarm_tracker.ros.playback.demo import snapshot_of
 
 
 def compressed_image(header, pixels):

@@ -13,11 +13,11 @@ from swarm_tracker.evaluation.scene import Simulation
 from swarm_tracker.evaluation.scene.recording import record
 from swarm_tracker.io.config import Config
 from swarm_tracker.io.messages.basics import Message, Role
+from swarm_tracker.io.messages.people_messages import snapshot_of
 from swarm_tracker.io.replay import Recording
 from swarm_tracker.io.tables import PoseTable, read_poses
 from swarm_tracker.io.video.streams import open_frames
 from swarm_tracker.ros.interfaces import native
-from swarm_tracker.ros.playback.demo import snapshot_of
 from swarm_tracker.ros.playback.processes import Child, ros_arguments
 
 SETTINGS = STEADY | {"seed": 7, "tracking_frame": "odom"}

@@ -14,9 +14,9 @@ from std_srvs.srv import Trigger
 from swarm_tracker.msg import People
 
 from swarm_tracker.io.messages.basics import Role, stamp_ns
+from swarm_tracker.io.messages.people_messages import snapshot_of
 from swarm_tracker.ros.inputs import TF_QOS
 from swarm_tracker.ros.interfaces import message_class, native
-from swarm_tracker.ros.playback.demo import snapshot_of
 from swarm_tracker.ros.playback.processes import Child, ros_arguments
 
 PERIOD_MS = 40

@@ -1,4 +1,4 @@
-"""The tracker's output as ROS messages, for the node and for an output bag alike."""
+"""The tracker's output as ROS messages, for the node and for an output bag alike, and back."""
 
 from collections.abc import Iterator
 from typing import Any
@@ -7,12 +7,14 @@ import numpy as np
 
 from swarm_tracker.arrays import Array
 from swarm_tracker.io.drawing import person_geometry
+from swarm_tracker.io.messages.basics import point_of, stamp_ns
 from swarm_tracker.io.messages.builders import Encoder, Types, angle_fields, bits_of
+from swarm_tracker.io.messages.detections import MEASURED_BITS
 from swarm_tracker.io.messages.optical_frames import OPTICAL_IN_LINK, SUFFIX
 from swarm_tracker.io.result import Result
 from swarm_tracker.io.settings import OutputSettings
 from swarm_tracker.people import state
-from swarm_tracker.people.person import Person
+from swarm_tracker.people.person import Engagement, Person, Snapshot
 from swarm_tracker.people.transform import Transform
 
 _SELLION = Transform(translation_m=state.SELLION_M)
@@ -135,6 +137,29 @@ class Outgoing(Encoder):
 
     def _id(self, person: Person) -> str:
         return f"{self._settings.id_prefix}_{person.id}"
+
+
+def snapshot_of(message: Any) -> Snapshot:
+    """What a `People` message says. It carries no particles."""
+    people = tuple(map(_person_of, message.people))
+    main = next((person for person in people if person.id == message.main_id), None)
+    axes = state.FIXED_AXES if message.axes else state.OPTICAL_AXES
+    return Snapshot(stamp_ns(message.header), people, main, axes)
+
+
+def _person_of(message: Any) -> Person:
+    angles = [message.yaw, message.pitch, message.roll, message.shoulder_yaw]
+    return Person(
+        id=message.id,
+        state=np.array([*point_of(message.pose.position), *angles]),
+        velocity=np.array(message.velocity),
+        covariance=np.reshape(message.covariance, (7, 7)),
+        observed=(message.observed & MEASURED_BITS) > 0,
+        confidence=message.confidence,
+        attention=message.attention if message.attention >= 0 else None,
+        engagement=Engagement(message.engagement),
+        particles=np.empty((0, 7)),
+    )
 
 
 def _has_face(person: Person) -> bool:

@@ -5,15 +5,12 @@ from collections.abc import Callable
 from dataclasses import replace
 from typing import Any
 
-import numpy as np
-
 from swarm_tracker.arrays import Image
 from swarm_tracker.errors import SwarmTrackerError
-from swarm_tracker.io.messages.basics import point_of, stamp_ns
-from swarm_tracker.io.messages.detections import MEASURED_BITS
+from swarm_tracker.io.messages.basics import stamp_ns
 from swarm_tracker.io.messages.images import decode_color
-from swarm_tracker.people import state
-from swarm_tracker.people.person import Engagement, Person, Snapshot
+from swarm_tracker.io.messages.people_messages import snapshot_of
+from swarm_tracker.people.person import Snapshot
 from swarm_tracker.ros.interfaces import IMAGE, PEOPLE, message_class
 from swarm_tracker.ros.playback.processes import Child, private_domain, ros_arguments
 from swarm_tracker.ros.session import ScriptNode, ros_session
@@ -35,29 +32,6 @@ def run_demo(on_snapshot: Callable[[Snapshot], None], on_picture: Callable[[Imag
             recorder.until(lambda: not (node.is_running() and player.is_running()), math.inf)
         recorder.until(recorder.is_level, _LAST_MESSAGES_S)
         recorder.destroy_node()
-
-
-def snapshot_of(message: Any) -> Snapshot:
-    """What a `People` message says. It carries no particles."""
-    people = tuple(map(_person_of, message.people))
-    main = next((person for person in people if person.id == message.main_id), None)
-    axes = state.FIXED_AXES if message.axes else state.OPTICAL_AXES
-    return Snapshot(stamp_ns(message.header), people, main, axes)
-
-
-def _person_of(message: Any) -> Person:
-    angles = [message.yaw, message.pitch, message.roll, message.shoulder_yaw]
-    return Person(
-        id=message.id,
-        state=np.array([*point_of(message.pose.position), *angles]),
-        velocity=np.array(message.velocity),
-        covariance=np.reshape(message.covariance, (7, 7)),
-        observed=(message.observed & MEASURED_BITS) > 0,
-        confidence=message.confidence,
-        attention=message.attention if message.attention >= 0 else None,
-        engagement=Engagement(message.engagement),
-        particles=np.empty((0, 7)),
-    )
 
 
 class _Recorder(ScriptNode):

@@ -1,0 +1,155 @@
+"""Two cameras' nodes and the fusing node: three processes, on real DDS."""
+
+import shutil
+import signal
+import subprocess
+from contextlib import ExitStack
+
+import live
+import numpy as np
+import pytest
+from hri_msgs.msg import IdsList
+from input_messages import at
+from live_tracker import NO_IMAGES, STEADY
+from std_srvs.srv import Trigger
+from swarm_tracker.msg import Detections, People
+from tf2_msgs.msg import TFMessage
+
+from swarm_tracker.io.messages.basics import stamp_ns
+from swarm_tracker.io.messages.builders import Encoder
+from swarm_tracker.people import Detection
+from swarm_tracker.ros.interfaces import message_class
+from swarm_tracker.ros.playback.processes import Child, ros_arguments
+
+ENCODER = Encoder(message_class)
+IN_ODOM = {"tracking_frame": "odom"}
+QUIET = {"outputs.tf": False, "outputs.ros4hri": False}
+OFF_M = {"left": 0.0, "right": 0.05}
+
+
+class Walk:
+    """One person walks along y at 1 m/s, and each camera's detector reports them in its range."""
+
+    def __init__(self, probe):
+        self.probe, self.ms = probe, 0
+        self.answers = probe.record(People, "/swarm_tracker/people")
+        self._outlets = {
+            n: probe.create_publisher(Detections, f"/{n}/detections", 10) for n in OFF_M
+        }
+        self._own = {n: probe.record(People, f"/{n}/swarm_tracker/people") for n in OFF_M}
+
+    def connect(self, output):
+        """Both ways must be up: to each camera, and from each through the fusing node."""
+        self.probe.wait(
+            lambda: all(o.get_subscription_count() for o in self._outlets.values()), output
+        )
+        for name in OFF_M:
+            self.answers.clear()
+            while not self.answers:
+                assert self.ms < 1000 * live.PATIENCE_S, output()
+                self._send(name, self.ms, False)
+                self.probe.until(lambda: self.answers, 0.1)
+                self.ms += 50
+
+    def go(self, seconds, lag_ms=0, **sees):
+        """Each named camera works, and sees them or not. The right one may lag."""
+        for _ in range(round(seconds * 20)):
+            self.ms += 50
+            stamps = {name: self.ms - lag_ms * (name == "right") for name in sees}
+            for name, ms in stamps.items():
+                self._send(name, ms, sees[name])
+            for name, ms in stamps.items():
+                self._await(self._own[name], ms)
+        self._await(self.answers, self.ms - 50)
+        return [(each.id, each.pose.position.x) for each in self.answers[-1].people]
+
+    def _await(self, answers, ms):
+        self.probe.until(lambda: answers and stamp_ns(answers[-1].header) >= at(ms), 5.0)
+
+    def _send(self, name, ms, sees):
+        values = np.array([2 + OFF_M[name], ms / 1000, 1.6, np.pi / 2, 0, 0, np.pi / 2])
+        header, found = ENCODER.header(at(ms), "odom"), [Detection(values)] * sees
+        self._outlets[name].publish(ENCODER.detections(header, found, name, z_up=True))
+
+
+def test_one_id_across_a_gap_an_overlap_a_lag_and_a_death(probe):
+    walk = Walk(probe)
+    frames, lists = probe.record(TFMessage, "/tf"), probe.record(IdsList, "/humans/faces/tracked")
+    with ExitStack() as stack:
+        settings = NO_IMAGES | STEADY | IN_ODOM | QUIET
+        left, right = (
+            stack.enter_context(Child("node", *ros_arguments(settings, [f"__ns:=/{name}"])))
+            for name in OFF_M
+        )
+        fusion = stack.enter_context(
+            Child("fuse", *OFF_M, *ros_arguments(NO_IMAGES | STEADY | IN_ODOM))
+        )
+        walk.connect(lambda: left.output + right.output + fusion.output)
+
+        ((name, _),) = walk.go(1, left=True, right=False)
+        walk.go(1, left=False, right=False)
+        assert walk.go(0.5, left=False, right=True) == [(name, pytest.approx(2.05, abs=0.01))]
+        assert walk.go(1, left=True, right=True) == [(name, pytest.approx(2.025, abs=0.015))]
+        walk.go(0.15, left=True)
+        walk.go(0.5, lag_ms=150, left=True, right=True)
+        right.stop(signal.SIGKILL)
+        assert walk.go(1, left=True) == [(name, pytest.approx(2.0, abs=0.025))]
+
+        assert {each.id for answer in walk.answers for each in answer.people} == {name}
+        children = {each.child_frame_id for message in frames for each in message.transforms}
+        assert children == {f"{part}_swarm_{name}" for part in ("face", "gaze", "shoulders")}
+        assert (probe.count_publishers("/humans/faces/tracked"), lists[-1].ids) == (
+            1,
+            [f"swarm_{name}"],
+        )
+        probe.wait(lambda: "nothing on /right/swarm_tracker/people" in fusion.output)
+        assert probe.call(Trigger, "/swarm_tracker/reset").success
+        assert walk.go(0.3, left=True)[0][0] != name
+        assert fusion.stop() == 0
+        assert "callback failed" not in fusion.output and "ignoring" not in fusion.output
+
+
+def test_a_camera_in_another_frame_is_named_and_silence_ends_everyone(probe):
+    answers = probe.record(People, "/lone/swarm_tracker/people")
+    outlet = probe.create_publisher(People, "/lone/a/swarm_tracker/people", 10)
+    numbers = {"observed": 7, "confidence": 1.0, "covariance": 1e-4 * np.eye(7).ravel()}
+    people = [ENCODER.make("swarm_tracker/Person", id="p1", **numbers)]
+    stamps = iter(range(0, 10**6, 50))
+
+    def send(frame_id, until):
+        while not probe.until(until, 0.05):
+            ms = next(stamps)
+            assert fusion.is_running() and ms < 1000 * live.PATIENCE_S, fusion.output
+            outlet.publish(People(header=ENCODER.header(at(ms), frame_id), axes=1, people=people))
+
+    with Child("fuse", "a", *ros_arguments(IN_ODOM, ["__ns:=/lone"])) as fusion:
+        send("map", lambda: "set its tracking_frame to odom" in fusion.output)
+        assert not answers
+        send("odom", lambda: answers)
+        probe.wait(lambda: not answers[-1].people)
+        assert answers[0].people
+
+
+@pytest.mark.skipif(not shutil.which("ros2"), reason="ros2 launch is not installed")
+def test_the_launch_file_starts_all_three_and_only_one_speaks_to_ros4hri(probe, tmp_path):
+    walk, path = Walk(probe), tmp_path / "log"
+    (tmp_path / "mine.yaml").write_text(f"/**:\n  ros__parameters: {NO_IMAGES | STEADY}\n")
+    arguments = [
+        "cameras:=left:realsense,right",
+        "tracking_frame:=odom",
+        f"params_file:={tmp_path}/mine.yaml",
+    ]
+    command = ["ros2", "launch", "swarm_tracker", "cameras.launch.py", *arguments]
+    frames = probe.record(TFMessage, "/tf")
+    with path.open("w") as log, subprocess.Popen(command, stdout=log) as launch:
+        try:
+            walk.connect(path.read_text)
+            ((name, _),) = walk.go(0.5, left=True, right=True)
+            probe.wait(lambda: "/left/camera/color/image_raw" in path.read_text(), path.read_text)
+            assert probe.count_publishers("/humans/faces/tracked") == 1
+        finally:
+            launch.send_signal(signal.SIGINT)
+    assert {each.child_frame_id.partition("_")[2] for m in frames for each in m.transforms} == {
+        f"swarm_{name}"
+    }
+    assert path.read_text().count("finished cleanly") == 3, path.read_text()
