@@ -1,7 +1,7 @@
 <?xml version="1.0"?>
 <package format="3">
   <name>swarm_tracker</name>
-  <version>0.1.0</version>
+  <version>0.2.0</version>
   <description>Head-and-shoulder tracking with particle swarms, from RGB, RGB-D or other detectors.</description>
   <maintainer email="maintainers@users.noreply.swarmtracker.example">Swarmtracker maintainers</maintainer>
   <license>Apache-2.0</license>

@@ -78,7 +78,7 @@ class Recording:
         elif self._options.topics != TopicChoice():
             raise SwarmTrackerError(f"{source} is not a bag; leave out the topic flags")
         elif self.kind is Kind.TABLE:
-            self._table = read_poses(source)
+            self._table = read_poses(source, self._config.axes, warn)
             as_detections.check_table(self._table, str(source), self._config.max_people, warn)
             self.length = len(np.unique(self._table.stamps_ns))
         else:

@@ -9,7 +9,7 @@ from swarm_tracker.errors import SwarmTrackerError
 
 _BAG_ENDINGS = (".mcap", ".db3", ".bag", ".bag.active", ".mcap.zstd", ".db3.zstd")
 _PICTURE_ENDINGS = (".jpg", ".jpeg", ".png", ".bmp", ".pgm", ".ppm", ".tif", ".tiff", ".webp")
-_TABLE_ENDINGS = (".csv", ".tsv", ".txt")
+_TABLE_ENDINGS = (".csv", ".tsv", ".txt", ".tum")
 _WORKBOOK_ENDINGS = (".xlsx", ".xls", ".ods")
 
 

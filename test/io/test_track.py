@@ -142,6 +142,14 @@ def track_table(text, *flags):
     return main(["track", "table.csv", "--out", "poses.csv", *flags])
 
 
+def test_a_tum_file_is_tracked_and_its_dropouts_are_counted(capsys):
+    rows = (f"{n / 10} 0 0 {0 if n == 5 else 2} 0 0 0 1\n" for n in range(10))
+    Path("head.tum").write_text("".join(rows))
+    assert main(["track", "head.tum", "--out", "poses.csv"]) == 0
+    assert read_poses("poses.csv").values[:, 2] == pytest.approx(2, abs=0.01)
+    assert "origin" in capsys.readouterr().err
+
+
 def test_a_table_of_one_person_keeps_one_id_across_a_long_gap():
     track_table("time_s,z_m\n0,1\n0.1,1\n60,2\n60.1,2\n")
     assert read_poses("poses.csv").ids.tolist() == ["p1"] * 4

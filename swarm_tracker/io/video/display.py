@@ -1,6 +1,7 @@
 """How a video file asks to be shown: the shape of its pixels, its turn and its mirroring."""
 
 from dataclasses import dataclass
+from typing import Any
 
 import cv2
 import numpy as np
@@ -38,8 +39,12 @@ def display_of(path: str) -> Display | None:
     """None if PyAV cannot read the file. OpenCV tells only a turn, and takes a mirror for one."""
     import av
 
+    # Before release 19, a title that is not UTF-8 is an error unless it is told otherwise.
+    lenient: dict[str, Any] = (
+        {"metadata_errors": "ignore"} if int(av.__version__.split(".")[0]) < 19 else {}
+    )
     try:
-        with av.open(path, metadata_errors="ignore") as container:
+        with av.open(path, **lenient) as container:
             stream = container.streams.video[0]
             stretch = float(stream.sample_aspect_ratio or 1)
             matrix = next(container.decode(stream)).side_data.get("DISPLAYMATRIX")

@@ -17,7 +17,7 @@ _STILL_SHARE = 0.06
 def is_dark(color: Image) -> bool:
     """Whether a colour image is too dark to say anything."""
     sample = color[::16, ::16]
-    return np.count_nonzero(sample > _DARK) < sample.size / 100
+    return bool(np.count_nonzero(sample > _DARK) < sample.size / 100)
 
 
 def thumbnail(frame: Frame) -> Image:
