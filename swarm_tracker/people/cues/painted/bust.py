@@ -46,6 +46,7 @@ _AWAY_COSINE = math.cos(math.radians(50.0))
 _AWAY_POSTURE_SPEED = np.array([0.02, 0.02, 0.02, 0.02, 0.02])
 _AWAY_DRIFT_PER_RADIAN = np.array([1e-3, 1e-3, 3e-3, 0.15, 0.05, 0.025, 0.08])
 _AWAY_RAD_S = 0.3  # a turn that a plain back can hide
+_PROFILE_WIDENING = 4.0  # a face that is turning away reads short, and the anchor is then loose
 _AWAY_TWIST_RAD = math.radians(12.0)
 _POSTURE_KEPT = 0.3  # at each painting of the torso, which would otherwise slide off the person
 _FACE_LOOKS = 10
@@ -143,6 +144,8 @@ class PaintedBust(Bust):
         """
         if not isinstance(reading.detection, FaceDetection):
             return super().correction(state, reading, with_depth, alone)
+        if self._is_away and not reading.detection.is_frontal:
+            reading = replace(reading, covariance=_PROFILE_WIDENING * reading.covariance)
         lever, moved = self._lever(state), reading.values + self._lever(reading.values)
         correction = super().correction(
             state + lever, replace(reading, values=SPACE.wrap(moved)), with_depth, alone
