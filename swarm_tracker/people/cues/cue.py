@@ -8,9 +8,12 @@ import numpy as np
 
 from swarm_tracker.arrays import Array
 from swarm_tracker.filters.model import Gaussian
+from swarm_tracker.matrices import inverse
 from swarm_tracker.people.state import SPACE
 
-_NEGLIGIBLE_GAIN = 0.01  # a step of a tenth of a standard deviation
+# Steps of a tenth of a standard deviation, and of about a half.
+_NEGLIGIBLE_GAIN, _SMALL_GAIN = 0.01, 0.3
+_TRIAL_STEPS = np.array([[0.0], [1.0], [2.0], [0.4]])
 
 
 @dataclass(frozen=True)
@@ -36,12 +39,17 @@ class Fitness:
 
     def __init__(self, prior: Gaussian, cues: Sequence[Cue]) -> None:
         self.prior = prior
-        self.precision = np.linalg.inv(prior.covariance)
+        self.precision = inverse(np.ascontiguousarray(prior.covariance))
         self._cues = cues
 
     def log_likelihood(self, states: Array) -> Array:
         """The cues' scores (N,) of (N, 7) states."""
         return sum((cue.log_likelihood(states) for cue in self._cues), np.zeros(len(states)))
+
+    def rough_log_likelihood(self, states: Array) -> Array:
+        """The same, but a cue that has a cheaper `rough_log_likelihood` gives that."""
+        scorers = (getattr(cue, "rough_log_likelihood", cue.log_likelihood) for cue in self._cues)
+        return sum((scorer(states) for scorer in scorers), np.zeros(len(states)))
 
     def shape(self, state: Array) -> Quadratic:
         """The cues' shape round `state`, leaving out any that is not finite."""
@@ -59,13 +67,13 @@ class Fitness:
 
     def refined(self, state: Array, steps: int) -> tuple[Array, Quadratic]:
         """`state` after Gauss-Newton steps, each taken only as far as it raises the fitness."""
-        for _ in range(steps):
+        for done in range(steps):
             shape = self.shape(state)
             slope = shape.gradient - self.pull(state)
-            step = np.linalg.solve(self.precision + shape.information, slope)
-            if slope @ step < _NEGLIGIBLE_GAIN:
+            step = inverse(self.precision + shape.information) @ slope
+            if slope @ step < (_SMALL_GAIN if done else _NEGLIGIBLE_GAIN):
                 break
-            trials = SPACE.wrap(state + np.array([[0.0], [1.0], [2.0], [0.4]]) * step)
+            trials = SPACE.wrap(state + _TRIAL_STEPS * step)
             best = self._best(trials)
             if best == 0:
                 break

@@ -8,6 +8,7 @@ import numpy as np
 from swarm_tracker.arrays import Array
 from swarm_tracker.filters import SWARM_NAMES, make_filter
 from swarm_tracker.filters.model import Gaussian, Measurement, Motion, Step
+from swarm_tracker.matrices import inverse
 from swarm_tracker.people.config import TrackerConfig
 from swarm_tracker.people.cues.cue import Cue, Fitness, Quadratic
 from swarm_tracker.people.state import SPACE
@@ -45,12 +46,13 @@ class Search:
         if self._last is None:
             self._filter.reset(prior)
         motion = _motion_between(self._last or prior, prior)
-        estimate = self._filter.update(Step(motion, fitness.log_likelihood, measurement, prior))
+        scorer = fitness.rough_log_likelihood if self._polish_steps else fitness.log_likelihood
+        estimate = self._filter.update(Step(motion, scorer, measurement, prior))
         if self._polish_steps:
             state, shape = fitness.refined(estimate.best, self._polish_steps)
         else:
             state, shape = estimate.state, fitness.shape(estimate.state)
-        covariance = np.linalg.inv(fitness.precision + shape.information)
+        covariance = inverse(fitness.precision + shape.information)
         self._last = Gaussian(state, (covariance + covariance.T) / 2)
         # A filter that stopped short of the peak is that much more likely to be wrong.
         short = covariance @ (shape.gradient - fitness.pull(state))

@@ -8,7 +8,7 @@ import numpy as np
 from swarm_tracker.arrays import Array
 from swarm_tracker.people.cues.bust.anchor import Anchor
 from swarm_tracker.people.cues.bust.closeup import Closeup
-from swarm_tracker.people.cues.bust.cue import BustCue, torso_placements
+from swarm_tracker.people.cues.bust.cue import BustCue, torso_placement
 from swarm_tracker.people.cues.bust.fit import Fit, Match
 from swarm_tracker.people.cues.bust.shape import generic_head, generic_torso
 from swarm_tracker.people.cues.bust.surface import Surface
@@ -47,7 +47,7 @@ class Bust(ABC):
     ) -> BustCue | None:
         """The evidence of one frame round `state`; None if that is not in front of the camera."""
         posture, std = self._expected_posture(time_s - self.time_s, state)
-        torso, inverse = torso_placements(state, posture), camera_pose.inverse()
+        torso, inverse = torso_placement(state, posture), camera_pose.inverse()
         chest_m = torso[POSITION] - _CHEST_M * self._axes[:, 2]
         head_m, chest_m = inverse.apply(np.array([state[POSITION], chest_m]))
         if min(head_m[2], chest_m[2]) < _NEAREST_M:

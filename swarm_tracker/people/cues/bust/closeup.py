@@ -14,7 +14,7 @@ from swarm_tracker.people.view import View
 _SIZE, _LEAST_SIZE = 128, 48
 _FARTHEST_M = 1e3
 _GRAIN_PX = 3.0  # a depth camera matches windows, not pixels
-_DETAIL_PX = 0.9  # blur that takes out noise and widens the peak
+_SMOOTHING = cv2.getGaussianKernel(5, 0.9, cv2.CV_32F)  # takes out noise and widens the peak
 _SHADING_PX = 7  # anything wider is taken for lighting, which does not turn with a person
 _FLAT = 8.0  # grey levels; weaker contrast than this is not amplified
 
@@ -69,6 +69,9 @@ class Closeup:
 
 def _local_contrast(grey: Image) -> Image:
     window = (_SHADING_PX, _SHADING_PX)
-    smooth = cv2.GaussianBlur(grey.astype(np.float32), (5, 5), _DETAIL_PX)
-    detail = smooth - cv2.blur(smooth, window)
-    return detail / np.sqrt(cv2.blur(detail * detail, window) + np.float32(_FLAT**2))
+    detail = cv2.sepFilter2D(grey, cv2.CV_32F, _SMOOTHING, _SMOOTHING)
+    detail -= cv2.blur(detail, window)
+    energy = cv2.blur(detail * detail, window)
+    energy += np.float32(_FLAT**2)
+    detail /= np.sqrt(energy, out=energy)
+    return detail

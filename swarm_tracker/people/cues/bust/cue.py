@@ -3,18 +3,16 @@
 import numpy as np
 
 from swarm_tracker.arrays import Array
+from swarm_tracker.people.cues.bust import joint
 from swarm_tracker.people.cues.bust.fit import Fit, Match
 from swarm_tracker.people.cues.cue import Quadratic
-from swarm_tracker.people.state import SPACE
 
-# The torso's placement is (head position + offset, shoulder yaw, lean).
-_FROM_STATE = np.eye(6, 7) * [1, 1, 1, 0, 0, 0, 0] + np.outer(np.eye(6)[3], np.eye(7)[6])
-_FROM_POSTURE = np.eye(6)[:, [0, 1, 2, 4, 5]]
+_NO_ORIGIN, _NO_GAIN = np.zeros(7), np.zeros((7, 5))
 
 
-def torso_placements(states: Array, postures: Array) -> Array:
-    """(..., 6) from (..., 7) states and (..., 5) postures."""
-    return states @ _FROM_STATE.T + postures @ _FROM_POSTURE.T
+def torso_placement(state: Array, posture: Array) -> Array:
+    """(6,) from a (7,) state and a (5,) posture."""
+    return joint.placed(state[None], posture, _NO_ORIGIN, _NO_GAIN)[1][0]
 
 
 class BustCue:
@@ -29,16 +27,15 @@ class BustCue:
         self.head, self.torso = head, torso
         self._expected, self._precision = posture, posture_std**-2
         self._posture = posture
-        self._origin: Array = np.zeros(7)
-        self._gain: Array = np.zeros((7, 5))
+        self._origin, self._gain = _NO_ORIGIN, _NO_GAIN
 
-    def posture(self, states: Array) -> Array:
-        """The best posture (..., 5) for each state, as far as is known."""
-        return self._posture + SPACE.difference(states, self._origin) @ self._gain
+    def posture(self, state: Array) -> Array:
+        """The best posture (5,) for a state, as far as is known."""
+        return self._placed(state[None])[2][0]
 
     def placements(self, state: Array) -> tuple[Array, Array]:
         """Of the head and of the torso."""
-        return state[:6], torso_placements(state, self.posture(state))
+        return state[:6], self._placed(state[None])[1][0]
 
     def matches(self, state: Array, strict: bool = False) -> tuple[Match, Match]:
         """What the images say about the head and the torso at `state`.
@@ -51,26 +48,30 @@ class BustCue:
             return Match.UNCLEAR, Match.UNCLEAR
         return matches
 
-    def log_likelihood(self, states: Array) -> Array:
+    def log_likelihood(self, states: Array, rough: bool = False) -> Array:
         """Scores (N,) of (N, 7) states."""
-        postures = self.posture(states)
+        heads, torsos, postures = self._placed(np.ascontiguousarray(states))
         strain = (postures - self._expected) ** 2 @ self._precision
-        torsos = torso_placements(states, postures)
-        return self.head.scores(states[:, :6].copy()) + self.torso.scores(torsos) - strain / 2
+        return self.head.scores(heads, rough) + self.torso.scores(torsos, rough) - strain / 2
+
+    def rough_log_likelihood(self, states: Array) -> Array:
+        """The same from a few of the points, which is enough to find the peak."""
+        return self.log_likelihood(states, rough=True)
 
     def linearize(self, state: Array) -> Quadratic:
         """The score's shape round `state`, with the posture free to follow."""
-        posture = self.posture(state)
-        head, torso = self.head.shape(state[:6]), self.torso.shape(torso_placements(state, posture))
-        by_posture = torso.information @ _FROM_POSTURE
-        give = np.linalg.inv(_FROM_POSTURE.T @ by_posture + np.diag(self._precision))
-        coupling = _FROM_STATE.T @ by_posture
-        step = give @ (
-            torso.gradient @ _FROM_POSTURE - self._precision * (posture - self._expected)
+        heads, torsos, postures = self._placed(state[None])
+        head, torso, posture = self.head.shape(heads[0]), self.torso.shape(torsos[0]), postures[0]
+        gradient, information, step, self._gain = joint.solved(
+            head.gradient,
+            head.information,
+            torso.gradient,
+            torso.information,
+            posture - self._expected,
+            self._precision,
         )
-        self._origin, self._posture, self._gain = state, posture + step, -coupling @ give
-        gradient = torso.gradient @ _FROM_STATE - coupling @ step
-        information = _FROM_STATE.T @ torso.information @ _FROM_STATE + self._gain @ coupling.T
-        gradient[:6] += head.gradient
-        information[:6, :6] += head.information
+        self._origin, self._posture = state, posture + step
         return Quadratic(gradient, information)
+
+    def _placed(self, states: Array) -> tuple[Array, Array, Array]:
+        return joint.placed(states, self._posture, self._origin, self._gain)

@@ -1,16 +1,17 @@
 """How well one part, placed somewhere, fits one frame."""
 
-import math
 from collections.abc import Callable
 from dataclasses import dataclass, replace
 from enum import Enum, auto
+from functools import cached_property
 
 import numpy as np
 
 from swarm_tracker.arrays import Array
 from swarm_tracker.filters.model import Gaussian
+from swarm_tracker.matrices import inverse
 from swarm_tracker.mixture import Mixture
-from swarm_tracker.people.cues.bust import kernels
+from swarm_tracker.people.cues.bust import joint, kernels
 from swarm_tracker.people.cues.bust.closeup import Closeup
 from swarm_tracker.people.cues.bust.learning import REACH_M
 from swarm_tracker.people.cues.bust.surface import Surface
@@ -29,7 +30,7 @@ _AROUND_HEAD_M = np.array(
 _BEFORE_M, _BEHIND_M = 0.2, 0.04  # from the head's centre
 _MOST_HIDDEN = 0.8  # what shows of a part that is more hidden fits too many placements
 _REFIT_ROUNDS = 3
-_FEWEST_POINTS = 20
+_FEWEST_POINTS, _ROUGH_POINTS = 20, 80
 _LEAST_MATCH, _STRICT_MATCH = 0.35, 0.6  # shares of the points
 _LEAST_CORRELATION, _RECOGNISED_CORRELATION = 0.4, 0.6
 
@@ -49,7 +50,15 @@ class _Term:
     worth: float
     scores: Callable[..., Array]
     equations: Callable[..., Array]
-    arguments: tuple[object, ...]
+    points: tuple[Array, ...]
+    image: tuple[object, ...]
+
+    @cached_property
+    def thinned(self) -> "_Term":
+        """Every few of the points, each worth that many."""
+        step = max(self.points[0].shape[1] // _ROUGH_POINTS, 1)
+        points = tuple(np.ascontiguousarray(each[..., ::step]) for each in self.points)
+        return _Term(self.worth * step, self.scores, self.equations, points, self.image)
 
 
 class Fit:
@@ -82,9 +91,9 @@ class Fit:
             sharpness = (_HALF_SCORE_STDS * surface.std_m(closeup)[self._shown]) ** -2
             patch = surface.points.take(self._shown, 1), surface.normals.take(self._shown, 1)
             worth = _DEPTH_WORTH * min(1.0, surface.shape.spacing_m / closeup.depth_grain_m) ** 2
-            arguments = (*patch, sharpness, closeup.depth_m, closeup.lens)
+            arguments = (*patch, sharpness), (closeup.depth_m, closeup.lens)
             self._terms.append(
-                _Term(worth, kernels.depth_scores, kernels.depth_equations, arguments)
+                _Term(worth, kernels.depth_scores, kernels.depth_equations, *arguments)
             )
         if closeup.texture is not None:
             patch = (
@@ -96,7 +105,8 @@ class Fit:
                     _TEXTURE_WORTH * min(1.0, surface.shape.spacing_m / closeup.depth_grain_m) ** 2,
                     kernels.texture_scores,
                     kernels.texture_equations,
-                    (*patch, closeup.texture, closeup.lens),
+                    patch,
+                    (closeup.texture, closeup.lens),
                 )
             )
 
@@ -109,26 +119,21 @@ class Fit:
         """The (3, 4) transform from the part's axes to the camera's."""
         return kernels.camera_poses(placement[None], self._to_camera, self._axes)[0]
 
-    def scores(self, placements: Array) -> Array:
+    def scores(self, placements: Array, rough: bool = False) -> Array:
         """The log-likelihoods (N,) of (N, 6) placements."""
         poses = kernels.camera_poses(placements, self._to_camera, self._axes)
         total = np.zeros(len(poses))
         for term in self._terms:
-            total += term.worth * term.scores(poses, *term.arguments)
+            used = term.thinned if rough else term
+            total += used.worth * used.scores(poses, *used.points, *used.image)
         return total
 
     def shape(self, placement: Array) -> Quadratic:
         """The score's shape round one placement."""
         pose, sums = self.pose(placement), np.zeros((7, 6))
         for term in self._terms:
-            sums += term.worth * term.equations(pose, *term.arguments)
-        # How the part shifts and turns, in the camera's axes, with each value of the placement.
-        chain = np.zeros((6, 6))
-        chain[:3, :3] = self._to_camera[:, :3]
-        chain[3:, 3] = self._to_camera[:, :3] @ self._axes[:, 2]
-        chain[3:, 4] = math.cos(placement[5]) * pose[:, 1] - math.sin(placement[5]) * pose[:, 2]
-        chain[3:, 5] = pose[:, 0]
-        return Quadratic(sums[6] @ chain, chain.T @ sums[:6] @ chain)
+            sums += term.worth * term.equations(pose, *term.points, *term.image)
+        return Quadratic(*joint.chained(sums, pose, placement[5], self._to_camera, self._axes))
 
     def match(self, placement: Array, strict: bool = False) -> Match:
         """Whether the part is really there. A search always finds a best place, even on a wall."""
@@ -203,7 +208,7 @@ class Fit:
         for _ in range(_REFIT_ROUNDS):
             shape = self.shape(placement)
             slope = shape.gradient - precision @ (placement - start)
-            placement = placement + np.linalg.solve(shape.information + precision, slope)
+            placement = placement + inverse(shape.information + precision) @ slope
         return placement, shape.information + precision
 
     def _depths(self, pose: Array) -> tuple[Array, Array]:

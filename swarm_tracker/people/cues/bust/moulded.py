@@ -34,13 +34,14 @@ _GENERIC_FIT_STD = np.array([0.015, 0.015, 0.015, 0.4, 0.2, 0.15, 0.08])
 _SETTLING_ROUNDS, _SETTLING_STEPS = 3, 5
 _WORST_SHIFT_M, _WORST_TURN_RAD = 0.05, 0.3
 _MOST_HIDDEN = 0.05  # of a torso that the generic one is fitted to
+_LEARNING_PERIOD_S = 0.06  # closer frames add little but cost
 _CHECK_PERIOD_S = 0.29  # between fits of the generic torso
 
 
 class MouldedBust(Bust):
     """Shape and texture are learnt over many frames, so a correction moves them both."""
 
-    _checked_s = -math.inf
+    _checked_s = _learnt_s = -math.inf
 
     @property
     def has_strayed(self) -> bool:
@@ -89,6 +90,9 @@ class MouldedBust(Bust):
         self.anchor.drift(turns.max(), time_s - self.time_s, Match.DEPTH in matches)
         self.time_s, self._state = time_s, state
         self._keep_posture(cue, state)
+        if time_s - self._learnt_s < _LEARNING_PERIOD_S:
+            return
+        self._learnt_s = time_s
         for fit, placement, match in zip(
             (cue.head, cue.torso), cue.placements(state), matches, strict=True
         ):

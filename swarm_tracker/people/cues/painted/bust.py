@@ -11,7 +11,7 @@ from swarm_tracker.arrays import Array
 from swarm_tracker.people.cues.bust.anchor import Anchor
 from swarm_tracker.people.cues.bust.bust import USUAL_POSTURE, Bust
 from swarm_tracker.people.cues.bust.closeup import Closeup
-from swarm_tracker.people.cues.bust.cue import BustCue, torso_placements
+from swarm_tracker.people.cues.bust.cue import BustCue, torso_placement
 from swarm_tracker.people.cues.bust.fit import Match
 from swarm_tracker.people.cues.bust.surface import Surface
 from swarm_tracker.people.cues.painted.face import FaceDetection, head_with
@@ -174,7 +174,7 @@ class PaintedBust(Bust):
             self._views.offer(*painted, self.anchor.variances[HEAD].sum())
         if torso.is_new:
             self._posture = USUAL_POSTURE + _POSTURE_KEPT * (self._posture - USUAL_POSTURE)
-        torso.paint(torso_placements(state, self._posture_at(state)))
+        torso.paint(torso_placement(state, self._posture_at(state)))
 
     def _expected_posture(self, step_s: float, state: Array) -> tuple[Array, Array]:
         speed = _AWAY_POSTURE_SPEED if self._is_away else _POSTURE_SPEED
