@@ -10,7 +10,7 @@ from swarm_tracker.people.detector import BUILT_IN
 from swarm_tracker.people.observation import Detection
 from swarm_tracker.people.state import HEAD, head_angles, shoulder_yaw
 from swarm_tracker.people.transform import Transform
-from swarm_tracker.perception.landmark_pose import LandmarkPose, MeshPose
+from swarm_tracker.perception.networks.landmark_pose import LandmarkPose, MeshPose
 
 FACE_SOURCE, BODY_SOURCE = f"{BUILT_IN} face", f"{BUILT_IN} body"
 # Limits on what the track may claim, so that a frontal face can still overrule a wrong one.

@@ -6,10 +6,10 @@ import numpy as np
 
 from swarm_tracker.people import Camera, Frame
 from swarm_tracker.perception.assets import optional_model_path
-from swarm_tracker.perception.body import BodyModel
-from swarm_tracker.perception.face import FaceModel
+from swarm_tracker.perception.networks.body import BodyModel
+from swarm_tracker.perception.networks.face import FaceModel
+from swarm_tracker.perception.networks.keypoints import KeypointModel
 from swarm_tracker.perception.proposals import shapes, torso
-from swarm_tracker.perception.proposals.keypoints import KeypointModel
 from swarm_tracker.perception.settings import DetectorSettings
 
 _KEYPOINTS, _MESH = "movenet_lightning.tflite", "face_landmarker.task"

@@ -13,7 +13,8 @@ from swarm_tracker.perception.proposals import change, torso
 from swarm_tracker.perception.subject import LONG_AGO_S, Subject
 from swarm_tracker.perception.sweep import Sweep
 
-_FACE_PERIOD_S, _RARE_FACE_PERIOD_S, _RETRY_PERIOD_S = 0.13, 0.3, 0.066
+_FACE_PERIOD_S, _RARE_FACE_PERIOD_S, _HELD_FACE_PERIOD_S = 0.066, 0.3, 0.5
+_DRIFT_RAD = math.radians(3.5)
 _FACE_LOST_S = 1.0
 _STEADY_BODY_FACTOR, _HELD_BODY_FACTOR = 4, 10
 _URGENT_PERIOD_S = 0.1  # for a person with neither face nor depth
@@ -173,10 +174,13 @@ def _face_period_s(one: Subject) -> float:
     if one.time_s - one.faced_s > _FACE_LOST_S:
         return _RARE_FACE_PERIOD_S
     if one.face_s > one.faced_s:
-        return _RETRY_PERIOD_S
+        return _FACE_PERIOD_S
     if one.face_disputed or not (one.held or one.textured):
         return 0.0
-    return _RARE_FACE_PERIOD_S if one.held or one.still else _FACE_PERIOD_S
+    # Averaging over many looks takes 5% off the error, which is worth its cost for one person.
+    if not one.still and (one.drift_rad > _DRIFT_RAD or (one.is_main and not one.held)):
+        return _FACE_PERIOD_S
+    return _HELD_FACE_PERIOD_S if one.held else _RARE_FACE_PERIOD_S
 
 
 def _body_period_s(sweep: Sweep, one: Subject) -> float:

@@ -12,7 +12,7 @@ from swarm_tracker.people.state import HEAD, POSITION, SHOULDER_YAW, YAW, head_r
 from swarm_tracker.people.transform import Transform
 from swarm_tracker.perception import rough
 from swarm_tracker.perception.detections import body_detection, face_detection, turn_from_camera
-from swarm_tracker.perception.landmark_pose import LandmarkPose
+from swarm_tracker.perception.networks.landmark_pose import LandmarkPose
 from swarm_tracker.perception.proposals.proposal import SAME_HEAD_M, Proposal, across_m
 
 LONG_AGO_S = -1e6
@@ -76,6 +76,7 @@ class Subject:
         self.is_person = self.is_ranged = self.face_disputed = self.body_disputed = False
         self.is_new, self.is_sure, self.is_main = True, False, False
         self._agreements, self._turning_rad_s = 0, 0.0
+        self._variance, self._least_variance = 0.0, math.inf
         self.face_s = self.body_s = self.look_s = self.faced_s = self._precise_s = LONG_AGO_S
         self.found_s = time_s
         self.face_scale, self.body_scale, self._rough_scale = Scale(), Scale(), Scale()
@@ -95,6 +96,8 @@ class Subject:
         self.held, self.textured = expectation.held, expectation.textured
         self.covered, self.is_person = expectation.covered, expectation.is_person
         self.looks, self.is_sure = expectation.looks, expectation.is_sure
+        self._variance = float(expectation.covariance[HEAD, HEAD].trace())
+        self._least_variance = min(self._least_variance, self._variance)
         wander_m = 0.0 if self.held else _WANDER_M_S * (time_s - self.found_s)
         across = to_camera.rotation[0] @ expectation.covariance[POSITION, POSITION]
         known_m = math.sqrt(max(across @ to_camera.rotation[0], 0.0))
@@ -143,6 +146,11 @@ class Subject:
             return False
         return self._agreements >= 2 and abs(self._turning_rad_s) < _TURNING_RAD_S
 
+    @property
+    def drift_rad(self) -> float:
+        """How much less sure the head's angles are than after the mesh last measured them."""
+        return math.sqrt(max(self._variance - self._least_variance, 0.0))
+
     def take_face(self, face: LandmarkPose | None, everyone: Sequence["Subject"]) -> None:
         """Keep `face`, unless it is that of someone else, who has walked in front."""
         self.face_disputed = False
@@ -154,7 +162,7 @@ class Subject:
         if nearer and face.scale is None and self.time_s - self.faced_s < _PRECISE_S:
             return
         if self.face_scale.admit(face.scale):
-            self.face, self.faced_s = face, self.time_s
+            self.face, self.faced_s, self._least_variance = face, self.time_s, math.inf
             self.is_ranged = face.scale is not None
             self.evidence.append(Evidence(8 * face.confidence, 12 * face.confidence - 3))
             forward = None if self.head is None else self.head[:, 0]

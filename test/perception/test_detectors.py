@@ -7,7 +7,7 @@ from scenes import scene
 
 from swarm_tracker.people import Camera, Frame, Observation, PeopleTracker
 from swarm_tracker.perception import Detectors, DetectorSettings
-from swarm_tracker.perception.network import Network
+from swarm_tracker.perception.networks.network import Network
 
 
 @pytest.fixture

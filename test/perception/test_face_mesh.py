@@ -8,11 +8,11 @@ from swarm_tracker.io.replay import Recording
 from swarm_tracker.people.cues.painted.face import FaceDetection
 from swarm_tracker.people.state import OPTICAL_AXES, head_rotation
 from swarm_tracker.people.transform import Transform
-from swarm_tracker.perception import face as face_module
 from swarm_tracker.perception.assets import model_path, sample_clip
-from swarm_tracker.perception.canonical_face import CanonicalFace
 from swarm_tracker.perception.detections import face_detection
-from swarm_tracker.perception.face import FaceModel
+from swarm_tracker.perception.networks import face as face_module
+from swarm_tracker.perception.networks.canonical_face import CanonicalFace
+from swarm_tracker.perception.networks.face import FaceModel
 
 
 @pytest.fixture(scope="module")

@@ -15,6 +15,7 @@ BENCHMARKS = {
     "heads": ("bench.heads", "head pose on real people, beside MediaPipe's FaceLandmarker"),
     "ablation": ("bench.ablation", "what the swarm and each cue add on one recording"),
     "replay": ("bench.replay", "how replay and scoring scale with length"),
+    "cameras": ("bench.cameras", "two simulated cameras, alone and fused, under each fault"),
     "soak": ("bench.soak", "memory and latency of the live node over a long run"),
 }
 

@@ -3,8 +3,8 @@
 from functools import lru_cache
 
 from swarm_tracker.people.observation import Frame
-from swarm_tracker.perception.face import FaceModel
-from swarm_tracker.perception.landmark_pose import LandmarkPose
+from swarm_tracker.perception.networks.face import FaceModel
+from swarm_tracker.perception.networks.landmark_pose import LandmarkPose
 from swarm_tracker.perception.settings import DetectorSettings
 
 _MOST_FACES = 2

@@ -4,7 +4,7 @@ import numpy as np
 
 from swarm_tracker.arrays import Array
 from swarm_tracker.people.observation import Frame
-from swarm_tracker.perception.landmark_pose import LandmarkPose
+from swarm_tracker.perception.networks.landmark_pose import LandmarkPose
 
 _FRONT_M = 0.085  # from the head's centre to the skin that faces the camera
 _MIDDLE_M, _RIM_M, _BESIDE_M = 0.015, 0.06, 0.19

@@ -10,8 +10,8 @@ from swarm_tracker.people.detector import BUILT_IN, Evidence
 from swarm_tracker.people.observation import Frame
 from swarm_tracker.people.state import SHOULDER_WIDTH_M
 from swarm_tracker.people.view import View
-from swarm_tracker.perception.proposals import keypoints
-from swarm_tracker.perception.proposals.keypoints import (
+from swarm_tracker.perception.networks import keypoints
+from swarm_tracker.perception.networks.keypoints import (
     EARS,
     HIPS,
     KNEES,

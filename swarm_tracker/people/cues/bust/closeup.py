@@ -69,9 +69,9 @@ class Closeup:
 
 def _local_contrast(grey: Image) -> Image:
     window = (_SHADING_PX, _SHADING_PX)
-    detail = cv2.sepFilter2D(grey, cv2.CV_32F, _SMOOTHING, _SMOOTHING)
+    detail: Image = cv2.sepFilter2D(grey, cv2.CV_32F, _SMOOTHING, _SMOOTHING)
     detail -= cv2.blur(detail, window)
-    energy = cv2.blur(detail * detail, window)
+    energy: Image = cv2.blur(detail * detail, window)
     energy += np.float32(_FLAT**2)
     detail /= np.sqrt(energy, out=energy)
     return detail

@@ -7,7 +7,8 @@ from swarm_tracker.people.cues.bust import joint
 from swarm_tracker.people.cues.bust.fit import Fit, Match
 from swarm_tracker.people.cues.cue import Quadratic
 
-_NO_ORIGIN, _NO_GAIN = np.zeros(7), np.zeros((7, 5))
+_NO_ORIGIN: Array = np.zeros(7)
+_NO_GAIN: Array = np.zeros((7, 5))
 
 
 def torso_placement(state: Array, posture: Array) -> Array:

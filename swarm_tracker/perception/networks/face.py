@@ -5,10 +5,10 @@ import numpy as np
 from swarm_tracker.arrays import Array
 from swarm_tracker.people.observation import Frame
 from swarm_tracker.perception.assets import model_path, optional_model_path
-from swarm_tracker.perception.face_mesh import FaceMesh
-from swarm_tracker.perception.finder import Finder
-from swarm_tracker.perception.first_face_mesh import FirstFaceMesh
-from swarm_tracker.perception.landmark_pose import (
+from swarm_tracker.perception.networks.face_mesh import FaceMesh
+from swarm_tracker.perception.networks.finder import Finder
+from swarm_tracker.perception.networks.first_face_mesh import FirstFaceMesh
+from swarm_tracker.perception.networks.landmark_pose import (
     FACE_CENTRE_M,
     FACE_HEIGHT_M,
     LandmarkPose,

@@ -7,7 +7,7 @@ import numpy as np
 
 from swarm_tracker.arrays import Array, Image
 from swarm_tracker.perception.assets import model_path
-from swarm_tracker.perception.network import Network, probability
+from swarm_tracker.perception.networks.network import Network, probability
 
 # The face mesh throws out a false find. The body model may not.
 _FACE_SCORE, _BODY_SCORE = 0.3, 0.5

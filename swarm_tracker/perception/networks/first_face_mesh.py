@@ -8,7 +8,7 @@ from swarm_tracker.arrays import Array
 from swarm_tracker.people.observation import Frame
 from swarm_tracker.people.state import SELLION_M
 from swarm_tracker.people.view import View
-from swarm_tracker.perception.landmark_pose import (
+from swarm_tracker.perception.networks.landmark_pose import (
     FACE_CENTRE_M,
     FACE_HEIGHT_M,
     SKIN,
@@ -16,7 +16,7 @@ from swarm_tracker.perception.landmark_pose import (
     axes_from,
     scale_from_depth,
 )
-from swarm_tracker.perception.network import Network
+from swarm_tracker.perception.networks.network import Network
 
 # Landmark numbers. The mirrored pairs are eye corners, temples, cheeks and mouth corners.
 _LEFT, _RIGHT = [263, 362, 300, 356, 454, 291], [33, 133, 70, 127, 234, 61]

@@ -13,9 +13,9 @@ from swarm_tracker.people.camera import Camera
 from swarm_tracker.people.observation import Frame
 from swarm_tracker.people.state import SELLION_M
 from swarm_tracker.people.view import View
-from swarm_tracker.perception.canonical_face import CanonicalFace
-from swarm_tracker.perception.landmark_pose import SKIN, MeshPose, scale_from_depth
-from swarm_tracker.perception.network import Network
+from swarm_tracker.perception.networks.canonical_face import CanonicalFace
+from swarm_tracker.perception.networks.landmark_pose import SKIN, MeshPose, scale_from_depth
+from swarm_tracker.perception.networks.network import Network
 
 # A turned face is lost far sooner in any other crop: one that is wider, is centred on the
 # landmarks, or is levelled by the eyes alone or by the head's own up.

@@ -10,9 +10,13 @@ from swarm_tracker.people.observation import Frame
 from swarm_tracker.people.state import SHOULDER_DROP_M
 from swarm_tracker.people.view import View
 from swarm_tracker.perception.assets import model_path
-from swarm_tracker.perception.finder import Finder
-from swarm_tracker.perception.landmark_pose import LandmarkPose, axes_from, scale_from_depth
-from swarm_tracker.perception.network import Network
+from swarm_tracker.perception.networks.finder import Finder
+from swarm_tracker.perception.networks.landmark_pose import (
+    LandmarkPose,
+    axes_from,
+    scale_from_depth,
+)
+from swarm_tracker.perception.networks.network import Network
 from swarm_tracker.perception.proposals.proposal import Proposal
 
 _SOURCE = f"{BUILT_IN} body search"

@@ -12,7 +12,7 @@ import cv2
 import numpy as np
 
 from swarm_tracker.arrays import Array, Image
-from swarm_tracker.perception.network import Network
+from swarm_tracker.perception.networks.network import Network
 
 NOSE, EYES, EARS, SHOULDERS, HIPS, KNEES = 0, [1, 2], [3, 4], [5, 6], [11, 12], [13, 14]
 """COCO's numbers; of each pair, the left comes first."""

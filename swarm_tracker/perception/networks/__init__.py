@@ -1,0 +1,1 @@
+"""One file for each network: what it is shown, and what its answer means."""
