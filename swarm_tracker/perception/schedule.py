@@ -13,7 +13,7 @@ from swarm_tracker.perception.proposals import change, torso
 from swarm_tracker.perception.subject import LONG_AGO_S, Subject
 from swarm_tracker.perception.sweep import Sweep
 
-_FACE_PERIOD_S, _RARE_FACE_PERIOD_S, _HELD_FACE_PERIOD_S = 0.066, 0.3, 0.5
+_FACE_PERIOD_S, _RARE_FACE_PERIOD_S, _OTHERS_FACE_PERIOD_S = 0.066, 0.3, 0.16
 _DRIFT_RAD = math.radians(3.5)
 _FACE_LOST_S = 1.0
 _STEADY_BODY_FACTOR, _HELD_BODY_FACTOR = 4, 10
@@ -68,7 +68,7 @@ class Schedule:
         if frame.depth_m is not None and settings.depth:
             self._search_shapes(sweep, changed, news, searching)
         if faces and self._faces_are_due(
-            sweep, period_s, max(taking_turns, wait_s * bool(measuring))
+            sweep, period_s, news, max(taking_turns, wait_s * bool(measuring))
         ):
             self._faces_s = sweep.time_s
             sweep.search_faces()
@@ -111,7 +111,7 @@ class Schedule:
         return 1.0 if one.is_main else self.overload
 
     def _measure_faces(self, sweep: Sweep, wait_s: float) -> None:
-        for one in sweep.subjects:
+        for one in list(sweep.subjects):
             period_s = _face_period_s(one)
             if self._patience(one) > 1:
                 period_s = max(period_s, _RARE_FACE_PERIOD_S) * self.overload
@@ -135,8 +135,10 @@ class Schedule:
             self._shapes_s = sweep.time_s
             sweep.search_shapes(is_news)
 
-    def _faces_are_due(self, sweep: Sweep, period_s: float, wait_s: float) -> bool:
-        """Sooner for someone who has just lost their face."""
+    def _faces_are_due(self, sweep: Sweep, period_s: float, news: Mask, wait_s: float) -> bool:
+        """Sooner if someone may be about to pass in front, or has just lost their face."""
+        if sweep.subjects and news.sum() >= _NEWS_PX:
+            period_s /= 2
         if any(
             not (one.is_followed or one.still) and sweep.time_s - one.faced_s < _FACE_LOST_S
             for one in sweep.subjects
@@ -175,12 +177,14 @@ def _face_period_s(one: Subject) -> float:
         return _RARE_FACE_PERIOD_S
     if one.face_s > one.faced_s:
         return _FACE_PERIOD_S
-    if one.face_disputed or not (one.held or one.textured):
+    if not (one.held or one.textured):
         return 0.0
+    if one.face_disputed:
+        return 0.0 if one.is_main else _FACE_PERIOD_S
     # Averaging over many looks takes 5% off the error, which is worth its cost for one person.
     if not one.still and (one.drift_rad > _DRIFT_RAD or (one.is_main and not one.held)):
-        return _FACE_PERIOD_S
-    return _HELD_FACE_PERIOD_S if one.held else _RARE_FACE_PERIOD_S
+        return _FACE_PERIOD_S if one.is_main else _OTHERS_FACE_PERIOD_S
+    return _RARE_FACE_PERIOD_S
 
 
 def _body_period_s(sweep: Sweep, one: Subject) -> float:
@@ -189,10 +193,14 @@ def _body_period_s(sweep: Sweep, one: Subject) -> float:
         return math.inf
     period_s = sweep.settings.body_period_s
     if one.body_disputed or one.is_twisted or not (one.is_followed or one.still):
-        return min(period_s, _URGENT_PERIOD_S)
+        return min(period_s, _URGENT_PERIOD_S) if one.is_main else period_s
     if one.held:
         return period_s * _HELD_BODY_FACTOR
-    return period_s * _STEADY_BODY_FACTOR if one.has_steady_shoulders else period_s
+    return (
+        period_s * _STEADY_BODY_FACTOR
+        if one.has_steady_shoulders
+        else period_s * (1 if one.is_main else 2)
+    )
 
 
 def _is_walking(one: Subject) -> bool:

@@ -24,10 +24,12 @@ _FACE_DISPUTE_RAD = math.radians(12.0)
 _BODY_DISPUTE_RAD = math.radians(75.0)  # more than a neck turns, or the body model errs
 _SHOULDERS_AGREE_RAD, _TURNING_RAD_S = math.radians(15.0), 0.35
 _SCALE_TOLERANCE, _SCALE_CREEP = 0.2, 0.02
-_SAME_RANGE, _NEARER_SHARE = 1.5, 0.8
+_SAME_RANGE, _NEARER_SHARE = 1.5, 0.78
 _PRECISE_S = 0.35  # how long a landmark model's word stands above a proposal's
+_SIZE_KNOWN_S = 0.7
 _ASTRAY_M, _STROLL_M_S = 0.12, 0.3
 _LEAST_SPREAD_M, _WANDER_M_S, _MOST_SPREAD_M = 0.06, 0.4, 0.5
+_POOR_SIGHT = Evidence(-0.3)  # a person is a poor likeness from some sides
 
 
 class Scale:
@@ -81,6 +83,7 @@ class Subject:
         self.found_s = time_s
         self.face_scale, self.body_scale, self._rough_scale = Scale(), Scale(), Scale()
         self._shoulders: Array | None = None
+        self._face_m = 0.0
         self._trail = rough.Trail()
 
     def expect(
@@ -151,6 +154,13 @@ class Subject:
         """How much less sure the head's angles are than after the mesh last measured them."""
         return math.sqrt(max(self._variance - self._least_variance, 0.0))
 
+    def is_behind(self, face: LandmarkPose) -> bool:
+        """Whether a face is too large to be theirs so soon, and so is of someone in front."""
+        nearer = face.centre_m[2] * self.face_scale.value < _NEARER_SHARE * min(
+            self.centre_m[2], self._face_m
+        )
+        return bool(nearer) and face.scale is None and self.time_s - self.faced_s < _SIZE_KNOWN_S
+
     def take_face(self, face: LandmarkPose | None, everyone: Sequence["Subject"]) -> None:
         """Keep `face`, unless it is that of someone else, who has walked in front."""
         self.face_disputed = False
@@ -158,12 +168,9 @@ class Subject:
             one.face and _same_head(one.face.centre_m, face.centre_m) for one in everyone
         ):
             return
-        nearer = face.centre_m[2] * self.face_scale.value < _NEARER_SHARE * self.centre_m[2]
-        if nearer and face.scale is None and self.time_s - self.faced_s < _PRECISE_S:
-            return
         if self.face_scale.admit(face.scale):
             self.face, self.faced_s, self._least_variance = face, self.time_s, math.inf
-            self.is_ranged = face.scale is not None
+            self.is_ranged, self._face_m = face.scale is not None, self.place_m[2]
             self.evidence.append(Evidence(8 * face.confidence, 12 * face.confidence - 3))
             forward = None if self.head is None else self.head[:, 0]
             self.face_disputed = _apart(face.head[:, 0], forward, _FACE_DISPUTE_RAD)
@@ -194,7 +201,8 @@ class Subject:
                 self._rough_scale.adopt(self.place_m[2] / proposal.centre_m[2], 0.3)
             proposal = proposal.scaled(self._rough_scale.value)
         self.proposals.append(proposal)
-        self.evidence.append(proposal.evidence)
+        poor = self.is_person and proposal.evidence.log_odds < _POOR_SIGHT.log_odds
+        self.evidence.append(_POOR_SIGHT if poor else proposal.evidence)
 
     def detections(self, camera_pose: Transform, axes: Array, steady: bool) -> Iterator[Detection]:
         """This frame's measurements, in the tracking frame. `steady`: motion in it is their own."""

@@ -58,6 +58,11 @@ class Sweep:
         face = self._models.face(self._folder).measure(self.frame, centre_m, head)
         if face and not one.held and judge_by_depth(self.frame, face.centre_m).is_false:
             one.evidence.append(_PICTURE)
+        elif face and one.is_behind(face):
+            one.covered, newcomer = True, Subject(face.centre_m, self.time_s)
+            newcomer.take_face(face, self.subjects)
+            if newcomer.face:
+                self._meet_face(newcomer)
         else:
             one.take_face(face, self.subjects)
 
@@ -65,7 +70,10 @@ class Sweep:
         """Meet newcomers, and find faces that a track has in the wrong place or turned away."""
         for centre_m, head in self._models.face(self._folder).find(self.frame):
             owner = owner_of(centre_m, self.subjects)
-            if owner and (owner.face or (owner.is_followed and owner.faces_camera)):
+            known = owner and (owner.face or (owner.is_followed and owner.faces_camera))
+            if owner and known and across_m(owner.place_m, centre_m) > _HEAD_M:
+                owner = None
+            elif known:
                 continue
             if not owner and judge_by_depth(self.frame, centre_m).is_false:
                 continue
@@ -166,7 +174,7 @@ class Sweep:
         assert newcomer.face is not None
         centre_m = newcomer.centre_m = newcomer.place_m
         proposal = Proposal("", centre_m, 0.03, 0.05 * centre_m[2], newcomer.is_ranged, Evidence(0))
-        faceless = [one for one in self.subjects if not one.face]
+        faceless = [one for one in self.subjects if not (one.face or one.is_behind(newcomer.face))]
         if owner := assign([proposal], faceless, self.frame, self._up).get(0):
             owner.take_face(newcomer.face, self.subjects)
         else:

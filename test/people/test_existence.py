@@ -83,6 +83,24 @@ def test_an_id_is_given_back_after_up_to_five_seconds(hidden_s, colour, x, name)
     assert not snapshots[-4].people and ids(snapshots[-1]) == [name]
 
 
+def test_a_look_alike_does_not_take_the_id_of_someone_who_is_still_seen():
+    class Pair(Scripted):
+        def look(self, time_s, observation, expected, axes):
+            # The first is seen all along, but placed only at the start.
+            self.state, self.evidence = pose(y=-0.6), CLEAR
+            if time_s < 0.5:
+                return super().look(time_s, observation, expected, axes)
+            self.state = pose(x=0.3, y=-0.6)
+            second = super().look(time_s, observation, expected[1:], axes)
+            return [Finding(expected[0].key, [], [Evidence(0.0)]), *second]
+
+    tracker = PeopleTracker(TrackerConfig().updated({"cues.appearance": False}), Pair())
+    frame = Frame(CAMERA, np.full((120, 160, 3), RED, np.uint8))
+    snapshots = [tracker.update(Observation(n * 10**8, frame)) for n in range(9)]
+    assert ids(snapshots[-1]) == ["p1", "p2"]
+    assert snapshots[-1].people[0].state[0] == pytest.approx(0.0, abs=0.02)
+
+
 def test_a_detector_of_the_released_kind_still_starts_tracks():
     class Plain:
         def detect(self, time_s, observation, expected, axes):

@@ -11,8 +11,8 @@ from swarm_tracker.filters.model import Gaussian
 from swarm_tracker.matrices import inverse
 from swarm_tracker.people.state import SPACE
 
-# Steps of a tenth of a standard deviation, and of about a half.
-_NEGLIGIBLE_GAIN, _SMALL_GAIN = 0.01, 0.3
+# Steps of a tenth of a standard deviation, and of about a third.
+_NEGLIGIBLE_GAIN, _SMALL_GAIN = 0.01, 0.1
 _TRIAL_STEPS = np.array([[0.0], [1.0], [2.0], [0.4]])
 
 

@@ -78,6 +78,13 @@ class Existence:
         """Whether a sighting is overdue."""
         return time_s - self.seen_s > max(_PREDICTED_S, 2.5 * self._period_s)
 
+    def is_in_doubt(self, time_s: float) -> bool:
+        """Whether they have gone unseen, or the evidence has turned against them."""
+        return (
+            time_s - self.seen_s > max(_PREDICTED_S / 2, 1.5 * self._period_s)
+            or not self.is_believed
+        )
+
     def ended_before(self, time_s: float) -> bool:
         """Whether the last sighting came just before `time_s`."""
         return 0 < time_s - self.seen_s <= max(_JUMP_GAP_S, 2.5 * self._period_s)

@@ -206,7 +206,7 @@ class Roster:
             missing = self._departed * (len(self.reported) < self._config.max_people) + [
                 identity.Missing(old.id, old.engager, old.memory)
                 for old in self.reported
-                if old.memory and old.detected_s < born_s
+                if old.memory and old.detected_s < born_s and old.existence.is_in_doubt(time_s)
             ]
             missing = [one for one in missing if one.memory.time_s < born_s]
             if known := identity.recognise(track.memory, missing, self._config.axes[:, 2]):
