@@ -7,7 +7,7 @@ from swarm_tracker.people.cues.reading import Reading
 from swarm_tracker.people.detector import BUILT_IN
 from swarm_tracker.people.state import YAW
 
-_SLOWEST_SOURCE_S = 1.0
+_SLOWEST_SOURCE_S, _JITTER = 1.0, 1.5
 
 
 class SourceLog:
@@ -28,4 +28,4 @@ class SourceLog:
 
     def awaits_outside(self, time_s: float) -> bool:
         """Whether another sensor sees them, and its next word is not yet overdue."""
-        return time_s - self.outside_s <= min(self._outside_period_s, _SLOWEST_SOURCE_S)
+        return time_s - self.outside_s <= min(_JITTER * self._outside_period_s, _SLOWEST_SOURCE_S)
