@@ -13,7 +13,7 @@ from swarm_tracker.perception.proposals import change, torso
 from swarm_tracker.perception.subject import LONG_AGO_S, Subject
 from swarm_tracker.perception.sweep import Sweep
 
-_FACE_PERIOD_S, _RARE_FACE_PERIOD_S, _OTHERS_FACE_PERIOD_S = 0.066, 0.3, 0.16
+_FACE_PERIOD_S, _RARE_FACE_PERIOD_S, _OTHERS_FACE_PERIOD_S = 0.066, 0.3, 0.23
 _DRIFT_RAD = math.radians(3.5)
 _FACE_LOST_S = 1.0
 _STEADY_BODY_FACTOR, _HELD_BODY_FACTOR = 4, 10
