@@ -65,6 +65,12 @@ class Finding:
     detections: Sequence[Detection]
     evidence: Sequence[Evidence]
 
+    @property
+    def is_convincing(self) -> bool:
+        """Whether this one frame makes a person likely."""
+        total = sum(one.log_odds for one in self.evidence)
+        return min(total, max((one.ceiling for one in self.evidence), default=0.0)) > SURE / 3
+
 
 class Detector(Protocol):
     """Finds and measures people in an observation's images."""

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from dataclasses import replace
 
 from swarm_tracker.arrays import Array
-from swarm_tracker.people.detector import GONE, SURE, Evidence, Expectation, Finding
+from swarm_tracker.people.detector import GONE, Evidence, Expectation, Finding
 from swarm_tracker.people.observation import Detection, Frame, Observation, PersonBox
 from swarm_tracker.people.state import POSITION
 from swarm_tracker.people.transform import Transform
@@ -55,7 +55,7 @@ class Detectors:
         return [
             detection
             for finding in self.look(time_s, observation, expected, axes)
-            if finding.key in known or _is_convincing(finding)
+            if finding.key in known or finding.is_convincing
             for detection in finding.detections
         ]
 
@@ -134,11 +134,6 @@ class Detectors:
 def _is_usable(frame: Frame) -> bool:
     has_image = frame.color is not None or frame.depth_m is not None
     return has_image and min(frame.camera.width, frame.camera.height) >= _SMALLEST_PX
-
-
-def _is_convincing(finding: Finding) -> bool:
-    total = sum(one.log_odds for one in finding.evidence)
-    return min(total, max((one.ceiling for one in finding.evidence), default=0.0)) > SURE / 3
 
 
 def _shows(frame: Frame, centre_m: Array) -> bool:

@@ -52,7 +52,8 @@ class Schedule:
         settings, frame, colour = sweep.settings, sweep.frame, sweep.frame.color is not None
         faces, bodies = colour and settings.face, colour and settings.body
         # A slow camera's next frame is too long to wait for.
-        wait_s = _TURN_S if sweep.time_s - self._last_s < _TURN_S * self.overload else 0.0
+        is_quick = sweep.time_s - self._last_s < _TURN_S * self.overload
+        wait_s = min(_TURN_S * is_quick, settings.search_period_s)
         changed = change.blobs(change.changed(picture, self._searched))
         self._last_s, news = sweep.time_s, changed & ~self._explain(sweep, picture)
         period_s = self._search_period_s(sweep, news)

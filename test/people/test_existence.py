@@ -101,6 +101,20 @@ def test_a_look_alike_does_not_take_the_id_of_someone_who_is_still_seen():
     assert snapshots[-1].people[0].state[0] == pytest.approx(0.0, abs=0.02)
 
 
+def test_candidates_that_fill_every_place_give_way_to_a_clear_newcomer():
+    class Furniture(Scripted):
+        def look(self, time_s, observation, expected, axes):
+            def finding(key, x, evidence):
+                return Finding(key, [Detection(pose(x=x), BUILT_IN)], [evidence])
+
+            chairs = [finding(n, n, Evidence(0.5, ceiling=1.0)) for n in (1, 2, 3)]
+            return chairs + [finding("person", 0, CLEAR)] * (time_s > 0)
+
+    tracker = PeopleTracker(TrackerConfig(max_people=1), Furniture())
+    frame = Frame(CAMERA, np.zeros((120, 160, 3), np.uint8))
+    assert [ids(tracker.update(Observation(n * 10**8, frame))) for n in (0, 1)] == [[], ["p1"]]
+
+
 def test_a_detector_of_the_released_kind_still_starts_tracks():
     class Plain:
         def detect(self, time_s, observation, expected, axes):

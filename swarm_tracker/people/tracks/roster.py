@@ -103,8 +103,8 @@ class Roster:
         known = {track.key: track for track in self._records}
         for finding in findings:
             readings = [self._sources.read(one, camera_pose) for one in finding.detections]
-            track = known.get(finding.key) or self._welcome(time_s, finding.key, readings)
-            if track is None:
+            track = known.get(finding.key) or self._welcome(time_s, finding, readings)
+            if track is None or track not in self._records:
                 continue
             for evidence in finding.evidence:
                 track.weigh(time_s, evidence)
@@ -177,18 +177,28 @@ class Roster:
             track.update(time_s, self._take(time_s, track, reading))
         return refused
 
-    def _welcome(self, time_s: float, key: object, readings: list[Reading]) -> Track | None:
+    def _welcome(self, time_s: float, finding: Finding, readings: list[Reading]) -> Track | None:
         """The track of someone new to the camera: one that only others have seen, or a new one."""
         if not readings:
             return None
         unseen = [one for one in self._records if not any(map(_is_built_in, one.links))]
         track = associate(time_s, unseen, readings[:1]).get(0)
-        if track is None and len(self._records) < self._config.max_people + _SPARE_CANDIDATES:
+        if track is None and self._make_room(finding):
             track = Track(time_s, self._config, self._rng)
             self._records[track] = _Record([], time_s)
         if track:
-            track.key = key
+            track.key = finding.key
         return track
+
+    def _make_room(self, finding: Finding) -> bool:
+        """Whether a newcomer fits in. Furniture must not keep out someone who is plainly there."""
+        if len(self._records) < self._config.max_people + _SPARE_CANDIDATES:
+            return True
+        weak = [one for one in self._records if not (one.id or one.existence.is_believed)]
+        if weak and finding.is_convincing:
+            del self._records[weak[0]]
+            return True
+        return False
 
     def _inherit(self, time_s: float, track: Track) -> None:
         """Give a candidate the id of someone who jumped here, or who was hidden until now."""
