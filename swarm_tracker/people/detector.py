@@ -59,11 +59,15 @@ GONE = Evidence(-SURE - 1, seen=False)
 
 @dataclass(frozen=True)
 class Finding:
-    """What one frame showed of one person. A `key` that no expectation had is a newcomer's."""
+    """What one frame showed of one person. A `key` that no expectation had is a newcomer's.
+
+    is_hidden: whether another person is before their head, which colour alone would follow.
+    """
 
     key: object
     detections: Sequence[Detection]
     evidence: Sequence[Evidence]
+    is_hidden: bool = False
 
     @property
     def is_convincing(self) -> bool:

@@ -85,12 +85,15 @@ class PeopleTracker:
         self.rejected += len(offered) - len(detections) + refused
         if silent_s > _CAMERA_GAP_S:
             roster.excuse(time_s - silent_s, silent_s - _CAMERA_GAP_S)
+        hidden = set()
         if self._is_witness and (observation.frame or observation.boxes is not None):
             expected = self._expected(time_s) if observation.frame else []
             findings = cast(Witness, detector).look(time_s, observation, expected, axes)
             roster.witness(time_s, findings, observation.camera_pose, readings)
+            hidden = {one.key for one in findings if one.is_hidden}
         for track in roster.tracks:
             fit = self.overload < _MAIN_ONLY_OVERLOAD or self._main.id in (track.id, "")
+            fit &= track.key not in hidden
             self.rejected += track.update(time_s, readings.get(track, ()), observation, fit)
 
     @property

@@ -92,13 +92,13 @@ class Detectors:
                 one.evidence += self._motion(time_s, one, pose)
             if one.is_found:
                 one.found_s = time_s
-            if sum(each.log_odds for each in one.evidence) > 0:
-                one.picture = picture
+            if any(each.log_odds > 0 and each.ceiling > 0 for each in one.evidence):
+                one.picture, one.plain_s = picture, time_s
             elif one.still and not one.evidence:
                 one.evidence.append(_UNCHANGED)
-            findings.append(
-                Finding(one.key, list(one.detections(pose, axes, steady)), one.evidence)
-            )
+            hidden = one.covered and frame.depth_m is None and not one.face
+            detections = list(one.detections(pose, axes, steady))
+            findings.append(Finding(one.key, detections, one.evidence, hidden))
         self._free_space.note(time_s, frame, pose)
         return findings
 

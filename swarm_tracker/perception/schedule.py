@@ -182,7 +182,7 @@ def _face_period_s(one: Subject) -> float:
         return 0.0
     if one.face_disputed:
         return 0.0 if one.is_main else _FACE_PERIOD_S
-    # Averaging over many looks takes 5% off the error, which is worth its cost for one person.
+    # Many looks average out the mesh's noise, which is worth its cost for one person.
     if not one.still and (one.drift_rad > _DRIFT_RAD or (one.is_main and not one.held)):
         return _FACE_PERIOD_S if one.is_main else _OTHERS_FACE_PERIOD_S
     return _RARE_FACE_PERIOD_S

@@ -59,6 +59,7 @@ class Subject:
     spread_m: how far from `centre_m` they may be.
     face_s, body_s, look_s: when the mesh, the body model and the key points last looked at them.
     found_s, faced_s: when anything, and when the mesh, last found them.
+    plain_s: when they last looked more like a person than not.
     face_disputed, body_disputed: whether what it saw was far from the track.
     picture: the thumbnail of the last frame in which they were found.
     """
@@ -80,7 +81,7 @@ class Subject:
         self._agreements, self._turning_rad_s = 0, 0.0
         self._variance, self._least_variance = 0.0, math.inf
         self.face_s = self.body_s = self.look_s = self.faced_s = self._precise_s = LONG_AGO_S
-        self.found_s = time_s
+        self.found_s = self.plain_s = time_s
         self.face_scale, self.body_scale, self._rough_scale = Scale(), Scale(), Scale()
         self._shoulders: Array | None = None
         self._face_m = 0.0

@@ -14,6 +14,7 @@ from swarm_tracker.perception.subject import Subject
 
 _GATE = 13.0
 _CANDIDATE_LOG_ODDS = -2.0
+_POOR_S = 0.45
 _RISE_M, _IN_FRONT_M = 0.15, 0.12
 _LOOKS_SHARE = 0.7
 
@@ -38,6 +39,14 @@ def _log_odds(proposal: Proposal, subject: Subject, up: Array) -> float:
     """That the proposal is of this subject, and not of a newcomer; -inf outside the gate."""
     known_m, found_m = math.hypot(*subject.centre_m), math.hypot(*proposal.centre_m)
     if subject.covered and proposal.ranged and found_m < known_m - _IN_FRONT_M:
+        return -math.inf
+    # A poor likeness can carry a person on, but would draw one who is lost onto the furniture.
+    if (
+        proposal.ranged
+        and proposal.evidence.ceiling < 0
+        and subject.is_person
+        and subject.time_s - subject.plain_s > _POOR_S
+    ):
         return -math.inf
     across = math.hypot(subject.spread_m, 1.5 * proposal.across_m * min(known_m / found_m, 1.0))
     along = math.hypot(subject.spread_m, 1.5 * proposal.along_m * known_m / found_m)
