@@ -13,7 +13,8 @@ from swarm_tracker.perception.proposals import change, torso
 from swarm_tracker.perception.subject import LONG_AGO_S, Subject
 from swarm_tracker.perception.sweep import Sweep
 
-_FACE_PERIOD_S, _RARE_FACE_PERIOD_S, _OTHERS_FACE_PERIOD_S = 0.066, 0.3, 0.23
+_FACE_PERIOD_S, _RARE_FACE_PERIOD_S, _OTHERS_FACE_PERIOD_S = 0.1, 0.3, 0.23
+_RETRY_PERIOD_S = 0.066
 _DRIFT_RAD = math.radians(3.5)
 _FACE_LOST_S = 1.0
 _STEADY_BODY_FACTOR, _HELD_BODY_FACTOR = 4, 10
@@ -177,7 +178,7 @@ def _face_period_s(one: Subject) -> float:
     if one.time_s - one.faced_s > _FACE_LOST_S:
         return _RARE_FACE_PERIOD_S
     if one.face_s > one.faced_s:
-        return _FACE_PERIOD_S
+        return _RETRY_PERIOD_S
     if not (one.held or one.textured):
         return 0.0
     if one.face_disputed:

@@ -11,8 +11,7 @@ from swarm_tracker.filters.model import Gaussian
 from swarm_tracker.matrices import inverse
 from swarm_tracker.people.state import SPACE
 
-# Steps of a tenth of a standard deviation, and of about a third.
-_NEGLIGIBLE_GAIN, _SMALL_GAIN = 0.01, 0.1
+_NEGLIGIBLE_GAIN = 0.01  # a step of a tenth of a standard deviation
 _TRIAL_STEPS = np.array([[0.0], [1.0], [2.0], [0.4]])
 
 
@@ -67,11 +66,11 @@ class Fitness:
 
     def refined(self, state: Array, steps: int) -> tuple[Array, Quadratic]:
         """`state` after Gauss-Newton steps, each taken only as far as it raises the fitness."""
-        for done in range(steps):
+        for _ in range(steps):
             shape = self.shape(state)
             slope = shape.gradient - self.pull(state)
             step = inverse(self.precision + shape.information) @ slope
-            if slope @ step < (_SMALL_GAIN if done else _NEGLIGIBLE_GAIN):
+            if slope @ step < _NEGLIGIBLE_GAIN:
                 break
             trials = SPACE.wrap(state + _TRIAL_STEPS * step)
             best = self._best(trials)

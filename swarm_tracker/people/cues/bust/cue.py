@@ -53,12 +53,10 @@ class BustCue:
         """Scores (N,) of (N, 7) states."""
         heads, torsos, postures = self._placed(np.ascontiguousarray(states))
         strain = (postures - self._expected) ** 2 @ self._precision
-        # A few points of a face's faint texture would fit in the wrong place.
-        coarse_head = rough and self.head.closeup.depth_m is not None
-        return self.head.scores(heads, coarse_head) + self.torso.scores(torsos, rough) - strain / 2
+        return self.head.scores(heads, rough) + self.torso.scores(torsos, rough) - strain / 2
 
     def rough_log_likelihood(self, states: Array) -> Array:
-        """The same from a few of the points, which is enough to find the peak."""
+        """The same from a few of the points, where there is depth. That still finds the peak."""
         return self.log_likelihood(states, rough=True)
 
     def linearize(self, state: Array) -> Quadratic:

@@ -123,6 +123,8 @@ class Fit:
         """The log-likelihoods (N,) of (N, 6) placements."""
         poses = kernels.camera_poses(placements, self._to_camera, self._axes)
         total = np.zeros(len(poses))
+        # Alone, a few points of faint texture would fit in the wrong place.
+        rough = rough and self.closeup.depth_m is not None
         for term in self._terms:
             used = term.thinned if rough else term
             total += used.worth * used.scores(poses, *used.points, *used.image)
