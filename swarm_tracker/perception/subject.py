@@ -26,7 +26,7 @@ _SHOULDERS_AGREE_RAD, _TURNING_RAD_S = math.radians(15.0), 0.35
 _SCALE_TOLERANCE, _SCALE_CREEP = 0.2, 0.02
 _SAME_RANGE, _NEARER_SHARE = 1.5, 0.78
 _PRECISE_S = 0.35  # how long a landmark model's word stands above a proposal's
-_SIZE_KNOWN_S = 0.7
+_SIZE_KNOWN_S, _SPOT_M = 0.7, 0.05
 _ASTRAY_M, _STROLL_M_S = 0.12, 0.3
 _LEAST_SPREAD_M, _WANDER_M_S, _MOST_SPREAD_M = 0.06, 0.4, 0.5
 _POOR_SIGHT = Evidence(-0.3)  # a person is a poor likeness from some sides
@@ -155,6 +155,14 @@ class Subject:
         """How much less sure the head's angles are than after the mesh last measured them."""
         return math.sqrt(max(self._variance - self._least_variance, 0.0))
 
+    def is_anothers(self, centre_m: Array, everyone: Sequence["Subject"]) -> bool:
+        """Whether a head is right where someone else is being followed, and plainly not here."""
+        own_m = across_m(self.centre_m, centre_m)
+        return not self.is_new and any(
+            one.is_followed and across_m(one.centre_m, centre_m) < min(own_m - _SPOT_M, _SPOT_M)
+            for one in everyone
+        )
+
     def is_behind(self, face: LandmarkPose) -> bool:
         """Whether a face is too large to be theirs so soon, and so is of someone in front."""
         nearer = face.centre_m[2] * self.face_scale.value < _NEARER_SHARE * min(
@@ -165,9 +173,9 @@ class Subject:
     def take_face(self, face: LandmarkPose | None, everyone: Sequence["Subject"]) -> None:
         """Keep `face`, unless it is that of someone else, who has walked in front."""
         self.face_disputed = False
-        if face is None or any(
-            one.face and _same_head(one.face.centre_m, face.centre_m) for one in everyone
-        ):
+        if face is None or self.is_anothers(face.centre_m * self.face_scale.value, everyone):
+            return
+        if any(one.face and _same_head(one.face.centre_m, face.centre_m) for one in everyone):
             return
         if self.face_scale.admit(face.scale):
             self.face, self.faced_s, self._least_variance = face, self.time_s, math.inf

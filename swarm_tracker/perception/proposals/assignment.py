@@ -28,7 +28,9 @@ def assign(
     scores = np.array([[_log_odds(one, subject, up) for subject in subjects] for one in proposals])
     for row, column in np.argwhere(np.isfinite(scores)):
         subject = subjects[column]
-        if subject.looks is not None:
+        if not proposals[row].ranged and subject.is_anothers(proposals[row].centre_m, subjects):
+            scores[row, column] = -np.inf
+        elif subject.looks is not None:
             looks = appearance.describe(frame, proposals[row].centre_m, up)
             scores[row, column] += _LOOKS_SHARE * appearance.log_odds(subject.looks, looks)
     scores[scores < 0] = -np.inf
