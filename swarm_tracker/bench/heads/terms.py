@@ -19,7 +19,7 @@ _FAR_RAD = math.radians(45.0)
 
 
 def head_terms(estimate: PoseTable, truth: PoseTable, axes: Array) -> Row:
-    """Means over the true frames, with the last pose held through gaps; docs/images.md has each.
+    """Means over the true frames, with the last pose held through gaps; docs/results.md has each.
 
     An estimate that never meets its truth has only `posed_pct` and `ids`.
     """
