@@ -356,10 +356,12 @@ def test_faces_are_listed_until_the_input_ends_or_a_detector_takes_the_list(trac
     detector = probe.create_publisher(kind, "/humans/faces/tracked", 1)
     tracker.feed(steady, until=lambda: "listed only on" in tracker.log)
     tracker.feed_for(steady, 3)
-    before = len(shared), len(own)
-    tracker.feed(steady, until=lambda: len(own) > before[1] + 5)
+    before, since_ns = len(own), at(tracker.ms)
+    tracker.feed(steady, until=lambda: len(own) > before + 5)
     probe.destroy_publisher(detector)
-    assert len(shared) == before[0]
+    assert own[-1].ids
+    # By stamp, since an earlier list may still be on its way. The empty one was stamped ahead.
+    assert not [one for one in shared if one.ids and stamp_ns(one.header) >= since_ns]
 
 
 def test_two_nodes_in_separate_namespaces_do_not_interfere(tracker, probe):
