@@ -1,5 +1,6 @@
 """The seam between the tracker and detectors that it runs on its own images."""
 
+from abc import ABC, abstractmethod
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 from typing import Protocol
@@ -88,10 +89,38 @@ class Detector(Protocol):
         """Forget the past; time may start again."""
 
 
-class Witness(Protocol):
+class Witness(ABC):
     """A detector that also says whom it saw, how surely, and whom it looked for in vain."""
 
+    @abstractmethod
     def look(
-        self, time_s: float, observation: Observation, expected: Sequence[Expectation], axes: Array
+        self,
+        time_s: float,
+        observation: Observation,
+        expected: Sequence[Expectation],
+        axes: Array,
+        overload: float = 1.0,
     ) -> list[Finding]:
-        """As `Detector.detect`. It is also given observations that have only boxes."""
+        """As `detect`. It is also given observations that have only boxes.
+
+        overload: as for a `PeopleTracker`.
+        """
+
+    def detect(
+        self, time_s: float, observation: Observation, expected: Sequence[Expectation], axes: Array
+    ) -> list[Detection]:
+        """People in the images, in the tracking frame."""
+        known = {one.key for one in expected}
+        return [
+            detection
+            for finding in self.look(time_s, observation, expected, axes)
+            if finding.key in known or finding.is_convincing
+            for detection in finding.detections
+        ]
+
+
+def as_witness(detector: Detector | None) -> Witness | None:
+    """The detector, if its `look` can stand for its `detect`; not so once that is overridden."""
+    if isinstance(detector, Witness) and getattr(detector.detect, "__func__", 0) is Witness.detect:
+        return detector
+    return None

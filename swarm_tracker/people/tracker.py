@@ -3,12 +3,11 @@
 import itertools
 import math
 from dataclasses import replace
-from typing import cast
 
 from swarm_tracker.people.clock import Clock, Timing
 from swarm_tracker.people.config import TrackerConfig
 from swarm_tracker.people.cues.reading import check_geometry, is_usable
-from swarm_tracker.people.detector import Detector, Expectation, Witness
+from swarm_tracker.people.detector import Detector, Expectation, as_witness
 from swarm_tracker.people.observation import Observation
 from swarm_tracker.people.person import Snapshot
 from swarm_tracker.people.tracks.main_person import MainPerson
@@ -77,8 +76,8 @@ class PeopleTracker:
         elif observation.frame:  # surfaces and detectors cannot go back in time
             observation = replace(observation, frame=None)
         roster, detector, axes = self._roster, self.detector, self._config.axes
-        offered = list(observation.detections)
-        if observation.frame and detector and not self._is_witness:
+        offered, witness = list(observation.detections), as_witness(detector)
+        if observation.frame and detector and not witness:
             offered += detector.detect(time_s, observation, self._expected(time_s), axes)
         detections = [detection for detection in offered if is_usable(detection)]
         readings, refused = roster.assign(time_s, detections, observation.camera_pose)
@@ -86,19 +85,15 @@ class PeopleTracker:
         if silent_s > _CAMERA_GAP_S:
             roster.excuse(time_s - silent_s, silent_s - _CAMERA_GAP_S)
         hidden = set()
-        if self._is_witness and (observation.frame or observation.boxes is not None):
+        if witness and (observation.frame or observation.boxes is not None):
             expected = self._expected(time_s) if observation.frame else []
-            findings = cast(Witness, detector).look(time_s, observation, expected, axes)
+            findings = witness.look(time_s, observation, expected, axes, self.overload)
             roster.witness(time_s, findings, observation.camera_pose, readings)
             hidden = {one.key for one in findings if one.is_hidden}
         for track in roster.tracks:
             fit = self.overload < _MAIN_ONLY_OVERLOAD or self._main.id in (track.id, "")
             fit &= track.key not in hidden
             self.rejected += track.update(time_s, readings.get(track, ()), observation, fit)
-
-    @property
-    def _is_witness(self) -> bool:
-        return hasattr(self.detector, "look")
 
     def _expected(self, time_s: float) -> list[Expectation]:
         return [

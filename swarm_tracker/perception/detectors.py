@@ -4,8 +4,8 @@ from collections.abc import Sequence
 from dataclasses import replace
 
 from swarm_tracker.arrays import Array
-from swarm_tracker.people.detector import GONE, Evidence, Expectation, Finding
-from swarm_tracker.people.observation import Detection, Frame, Observation, PersonBox
+from swarm_tracker.people.detector import GONE, Evidence, Expectation, Finding, Witness
+from swarm_tracker.people.observation import Frame, Observation, PersonBox
 from swarm_tracker.people.state import POSITION
 from swarm_tracker.people.transform import Transform
 from swarm_tracker.perception.models import Models
@@ -25,16 +25,14 @@ _UNCHANGED = Evidence(0.0)
 _MOVED_LOG_ODDS = 2.5
 
 
-class Detectors:
-    """The face, body and depth detectors of one `PeopleTracker`. Models load when needed.
+class Detectors(Witness):
+    """The face, body and depth detectors of one `PeopleTracker`. Models load when needed."""
 
-    overload: as for a `PeopleTracker`.
-    """
-
-    def __init__(self, settings: DetectorSettings | None = None) -> None:
+    def __init__(
+        self, settings: DetectorSettings | None = None, *, models: Models | None = None
+    ) -> None:
         self.settings = settings or DetectorSettings()
-        self.overload = 1.0
-        self._models = Models()
+        self._models = models or Models()
         self.reset()
 
     def load(self) -> None:
@@ -47,20 +45,13 @@ class Detectors:
         self._schedule, self._free_space = Schedule(), FreeSpace()
         self._boxes: tuple[float, tuple[PersonBox, ...]] | None = None
 
-    def detect(
-        self, time_s: float, observation: Observation, expected: Sequence[Expectation], axes: Array
-    ) -> list[Detection]:
-        """People in the images, in the tracking frame."""
-        known = {one.key for one in expected}
-        return [
-            detection
-            for finding in self.look(time_s, observation, expected, axes)
-            if finding.key in known or finding.is_convincing
-            for detection in finding.detections
-        ]
-
     def look(
-        self, time_s: float, observation: Observation, expected: Sequence[Expectation], axes: Array
+        self,
+        time_s: float,
+        observation: Observation,
+        expected: Sequence[Expectation],
+        axes: Array,
+        overload: float = 1.0,
     ) -> list[Finding]:
         """What the images show of each person. Boxes with no image wait for the next one."""
         frame, pose = observation.frame, observation.camera_pose
@@ -83,7 +74,7 @@ class Detectors:
         if boxes and time_s - boxes[0] <= _OLDEST_BOXES_S:
             sweep.take_boxes(boxes[1], time_s - boxes[0])
             self._schedule.note_boxes(time_s)
-        self._schedule.overload = self.overload
+        self._schedule.overload = overload
         self._schedule.run(sweep, picture)
         steady = self._schedule.is_camera_still or axes[2, 2] == 1
         for one in subjects:

@@ -30,6 +30,7 @@ from swarm_tracker.people.camera import Camera
 from swarm_tracker.people.observation import PersonBox
 from swarm_tracker.perception.checks.faces import Faces
 from swarm_tracker.perception.checks.turning import Turning
+from swarm_tracker.perception.models import Models
 
 
 @cache
@@ -47,7 +48,7 @@ def rolled(frame, turns):
 def vetted(frames, config=None):
     """The frames that the tracker would get at 10 Hz, and the warnings."""
     warnings = {}
-    vetting = Vetting(config or Config(), warnings.__setitem__)
+    vetting = Vetting(config or Config(), warnings.__setitem__, Models())
     inputs = (Located(Observation(at(100 * index), frame)) for index, frame in enumerate(frames))
     return [vetting.inward(each)[1].frame for each in inputs], warnings
 
@@ -101,7 +102,7 @@ def test_tf_says_which_way_is_up(tracking_frame, roll, pitch, shape):
     results, _ = run([mount, color(0)], config)
     up = turned(0, pitch, roll)[2] @ LEVEL_CAMERA if not tracking_frame else np.eye(3)[2]
     located = Located(results[0].observation, fixed=bool(tracking_frame), up=up)
-    given = Vetting(config, print).inward(located)[1]
+    given = Vetting(config, print, Models()).inward(located)[1]
     assert given.frame.color.shape[:2] == shape
     expected = [0, -np.cos(np.radians(pitch)), -np.sin(np.radians(pitch))]
     np.testing.assert_allclose(config.axes[:, 2] @ given.camera_pose.rotation, expected, atol=1e-9)

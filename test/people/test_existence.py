@@ -13,17 +13,17 @@ from swarm_tracker.people import (
     PeopleTracker,
     TrackerConfig,
 )
-from swarm_tracker.people.detector import BUILT_IN, GONE, Evidence, Finding
+from swarm_tracker.people.detector import BUILT_IN, GONE, Evidence, Finding, Witness
 
 CAMERA = Camera.from_focal(160, 120, 100.0)
 RED, BLUE = (30, 30, 200), (200, 60, 30)
 CLEAR, MISSED = Evidence(3.0), Evidence(-1.8, seen=False)
 
 
-class Scripted:
+class Scripted(Witness):
     """A detector that says what it is told to, of at most one person."""
 
-    def look(self, time_s, observation, expected, axes):
+    def look(self, time_s, observation, expected, axes, overload=1.0):
         key = expected[0].key if expected else object()
         seen = self.evidence and self.evidence.seen
         found = [Detection(self.state, BUILT_IN, std=np.full(7, 0.02))] if seen else []
@@ -85,7 +85,7 @@ def test_an_id_is_given_back_after_up_to_five_seconds(hidden_s, colour, x, name)
 
 def test_a_look_alike_does_not_take_the_id_of_someone_who_is_still_seen():
     class Pair(Scripted):
-        def look(self, time_s, observation, expected, axes):
+        def look(self, time_s, observation, expected, axes, overload=1.0):
             # The first is seen all along, but placed only at the start.
             self.state, self.evidence = pose(y=-0.6), CLEAR
             if time_s < 0.5:
@@ -103,7 +103,7 @@ def test_a_look_alike_does_not_take_the_id_of_someone_who_is_still_seen():
 
 def test_candidates_that_fill_every_place_give_way_to_a_clear_newcomer():
     class Furniture(Scripted):
-        def look(self, time_s, observation, expected, axes):
+        def look(self, time_s, observation, expected, axes, overload=1.0):
             def finding(key, x, evidence):
                 return Finding(key, [Detection(pose(x=x), BUILT_IN)], [evidence])
 

@@ -7,6 +7,8 @@ from scenes import scene
 
 from swarm_tracker.people import Camera, Frame, Observation, PeopleTracker
 from swarm_tracker.perception import Detectors, DetectorSettings
+from swarm_tracker.perception.assets import model_path
+from swarm_tracker.perception.networks.body import BodyModel
 from swarm_tracker.perception.networks.network import Network
 
 
@@ -39,6 +41,27 @@ def test_models_run_seldom_while_depth_holds_a_person(runs):
 
 def test_nothing_runs_with_the_detectors_off(runs):
     assert not last_people(facing()[:3], face=False, body=False) and not runs
+
+
+def test_a_subclass_that_overrides_detect_decides_who_is_tracked():
+    class Fenced(Detectors):
+        def detect(self, time_s, observation, expected, axes):
+            found = super().detect(time_s, observation, expected, axes)
+            return [one for one in found if one.values[0] > 0]
+
+    pair = scene("group", rate_hz=30, duration_s=0.5, people=2, size=(320, 240))
+    tracker = PeopleTracker(detector=Fenced())
+    snapshots = [tracker.update(one) for one in pair.keeping(detections_s=0)]
+    (person,) = snapshots[-1].people
+    right_m = max((truth.state[:3] for truth in pair.truths[-1]), key=lambda head_m: head_m[0])
+    assert np.linalg.norm(person.state[:3] - right_m) < 0.03
+
+
+def test_the_trimmed_body_model_gives_the_published_outputs():
+    path, image = model_path("pose_landmark_full.tflite"), facing()[0].frame.color[:256, 200:456]
+    trimmed = BodyModel("")._landmarks.run(image, 0, 1, 2)
+    for ours, published in zip(trimmed, Network(path).run(image, 0, 1, 4), strict=True):
+        np.testing.assert_allclose(ours, published, atol=1e-3)
 
 
 def test_a_face_alone_leaves_the_shoulders_unobserved():

@@ -16,7 +16,7 @@ from swarm_tracker.people.observation import Observation
 from swarm_tracker.people.tracker import PeopleTracker
 from swarm_tracker.people.warm_up import compile_kernels
 from swarm_tracker.perception.detectors import Detectors
-from swarm_tracker.perception.models import missing_models
+from swarm_tracker.perception.models import Models, missing_models
 
 _MOST_REPEATS = 20
 _LEAST_OVERLOAD, _MOST_OVERLOAD, _LOAD_FRAMES = 1.3, 8, 20
@@ -34,8 +34,9 @@ class Pipeline:
         self._last: Result | None = None
         self._idle_since_ns: int | None = None
         self._repeats, self._dropped, self._load = 0, 0, 1.0
-        self._detectors = Detectors(config.detectors)
-        self._vetting = Vetting(config, warn)
+        models = Models()
+        self._detectors = Detectors(config.detectors, models=models)
+        self._vetting = Vetting(config, warn, models)
         self.tracker = PeopleTracker(config, self._detectors)
 
     @property
@@ -55,7 +56,6 @@ class Pipeline:
     def load_models(self) -> None:
         """Fetch and load the models of the detectors that are switched on."""
         self._detectors.load()
-        self._vetting.faces.load()
         if missing := missing_models(self._config.detectors):
             self._warn(
                 "models",
@@ -133,8 +133,7 @@ class Pipeline:
         before, self._dropped = self._dropped, self._observer.counts["dropped"]
         share = min(1 + self._dropped - before, _MOST_OVERLOAD)
         self._load += (share - self._load) / _LOAD_FRAMES
-        overload = self._load if self._load > _LEAST_OVERLOAD else 1.0
-        self.tracker.overload = self._detectors.overload = overload
+        self.tracker.overload = self._load if self._load > _LEAST_OVERLOAD else 1.0
 
     def _expire(self, now_ns: int) -> Iterator[Result]:
         """A detector that sees nobody may just fall silent, and then no stamp ends the tracks."""

@@ -18,6 +18,7 @@ from swarm_tracker.perception.checks.depth import AlignmentCheck, ScaleCheck
 from swarm_tracker.perception.checks.faces import Faces
 from swarm_tracker.perception.checks.turning import Turning, levelled, quarter_turns
 from swarm_tracker.perception.checks.upright import Upright
+from swarm_tracker.perception.models import Models
 
 _IMAGE_UP = state.OPTICAL_AXES[:, 2]
 _KEPT_TURN_RAD = math.radians(50.0)  # past 45 degrees, so that a camera there does not flap
@@ -30,15 +31,15 @@ _UNITS_M = np.array([1e-4, 1.25e-4, 2e-4, 2.5e-4, 5e-4, 1e-3, 1e-2, 1.0])
 class Vetting:
     """`inward` goes before the tracker, and `outward` after it."""
 
-    def __init__(self, config: Config, warn: Warn) -> None:
+    def __init__(self, config: Config, warn: Warn, models: Models) -> None:
         self._config, self._warn = config, warn
-        self.faces = Faces(config.detectors)
+        self._faces = Faces(config.detectors, models)
         self.reset()
 
     def reset(self) -> None:
         """Forget what was found out about the camera."""
-        self._upright = Upright(self.faces)
-        self._scale, self._alignment = ScaleCheck(self.faces), AlignmentCheck()
+        self._upright = Upright(self._faces)
+        self._scale, self._alignment = ScaleCheck(self._faces), AlignmentCheck()
         self._turning = Turning(0, np.eye(3), state.OPTICAL_AXES)
         self._camera: Camera | None = None
         self._told = False
@@ -47,8 +48,8 @@ class Vetting:
     def configure(self, config: Config) -> None:
         """Change the settings."""
         if config.inputs.depth_unit_m != self._config.inputs.depth_unit_m:
-            self._scale = ScaleCheck(self.faces)
-        self._config, self.faces.settings = config, config.detectors
+            self._scale = ScaleCheck(self._faces)
+        self._config, self._faces.settings = config, config.detectors
 
     def inward(self, located: Located) -> tuple[Observation, Observation, bool]:
         """The observation without bad depth; that for the tracker; and whether tracks are void.

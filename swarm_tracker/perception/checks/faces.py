@@ -1,9 +1,7 @@
 """The faces in one image, with no regard to who is tracked."""
 
-from functools import lru_cache
-
 from swarm_tracker.people.observation import Frame
-from swarm_tracker.perception.networks.face import FaceModel
+from swarm_tracker.perception.models import Models
 from swarm_tracker.perception.networks.landmark_pose import LandmarkPose
 from swarm_tracker.perception.settings import DetectorSettings
 
@@ -14,19 +12,13 @@ _SMALLEST_PX = 32
 class Faces:
     """Finds none while the face detector is switched off."""
 
-    def __init__(self, settings: DetectorSettings) -> None:
-        self.settings = settings
-        self._model = lru_cache(1)(FaceModel)
-
-    def load(self) -> None:
-        """Load the models now, and not when they are first needed."""
-        if self.settings.face:
-            self._model(self.settings.model_folder)
+    def __init__(self, settings: DetectorSettings, models: Models) -> None:
+        self.settings, self._models = settings, models
 
     def of(self, frame: Frame) -> list[LandmarkPose]:
         """The surest few."""
         if not self.settings.face or min(frame.camera.width, frame.camera.height) < _SMALLEST_PX:
             return []
-        model = self._model(self.settings.model_folder)
+        model = self._models.face(self.settings.model_folder)
         measured = (model.measure(frame, *place) for place in model.find(frame)[:_MOST_FACES])
         return [face for face in measured if face]

@@ -17,9 +17,12 @@ from swarm_tracker.perception.networks.landmark_pose import (
     scale_from_depth,
 )
 from swarm_tracker.perception.networks.network import Network
+from swarm_tracker.perception.networks.trimming import TrimmedModel
 from swarm_tracker.perception.proposals.proposal import Proposal
 
 _SOURCE = f"{BUILT_IN} body search"
+# Of this one file: pixels, presence and metres. Its mask and heat maps would cost as much again.
+_OUTPUTS = 337, 342, 339
 _NOSE, _LEFT_EAR, _RIGHT_EAR, _LEFT_SHOULDER, _RIGHT_SHOULDER = 0, 7, 8, 11, 12
 _FACE, _UPPER_BODY = slice(0, 11), slice(0, 13)
 _HIPS, _CROWN = 33, 34  # the centre and the top of the circle that the model wants in its crop
@@ -39,7 +42,8 @@ class BodyModel:
 
     def __init__(self, folder: str) -> None:
         self._folder, self._finder = folder, lru_cache(1)(Finder.of_bodies)
-        self._landmarks = Network(model_path("pose_landmark_full.tflite", folder))
+        published = model_path("pose_landmark_full.tflite", folder).read_bytes()
+        self._landmarks = Network(TrimmedModel(published, _OUTPUTS).content())
 
     def proposals(self, frame: Frame) -> list[Proposal]:
         """Bodies in the image, for a robot without the key-point model. It also finds bottles."""
@@ -59,7 +63,7 @@ class BodyModel:
         assert frame.color is not None
         size, row = self._landmarks.size, 0.5 - _HIP_TO_SHOULDER_M / _SPAN_M
         view = View.facing(frame.camera, centre_m - SHOULDER_DROP_M * up, up, _SPAN_M, size, row)
-        flat, presence, metric = self._landmarks.run(view.sample(frame.color), 0, 1, 4)
+        flat, presence, metric = self._landmarks.run(view.sample(frame.color), 0, 1, 2)
         marks = flat.reshape(-1, 5).astype(float)
         pixels, visibility = marks[:, :2], marks[:, 3]
         if presence.item() < _MIN_PRESENCE or visibility[_FACE].min() < _MIN_HEAD_LOGIT:

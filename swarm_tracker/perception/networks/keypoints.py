@@ -13,6 +13,7 @@ import numpy as np
 
 from swarm_tracker.arrays import Array, Image
 from swarm_tracker.perception.networks.network import Network
+from swarm_tracker.perception.networks.trimming import TrimmedModel
 
 NOSE, EYES, EARS, SHOULDERS, HIPS, KNEES = 0, [1, 2], [3, 4], [5, 6], [11, 12], [13, 14]
 """COCO's numbers; of each pair, the left comes first."""
@@ -22,7 +23,7 @@ STEP_PX = 32
 # Tensors of this one file, which its hash fixes.
 _IMAGE, _CENTRES, _JOINTS, _OFFSETS, _LIMBS = 173, 255, 270, 273, 276
 _MAP_SIZES = {18: 16, 17: 8, 16: 4}  # each holds the size of a map with that stride
-_STRIDE = 4
+_PUBLISHED_PX, _STRIDE = 192, 4
 _LEAST_CENTRE = 0.1
 _MOST_PEOPLE = 16
 _REACH = np.arange(-5, 6)  # cells round a joint's rough place
@@ -73,24 +74,11 @@ def _joints_near(rough: Array, joints: Array, offsets: Array) -> tuple[Array, Ar
 
 def _maps_only(path: Path, height: int, width: int) -> bytes:
     """The model, for images of this size, with its maps as its outputs."""
-    import flatbuffers
-    from ai_edge_litert import schema_py_generated as schema
-
-    model = schema.ModelT.InitFromObj(schema.Model.GetRootAsModel(path.read_bytes(), 0))
-    graph = model.subgraphs[0]
-    graph.inputs, graph.outputs = [_IMAGE], [_CENTRES, _JOINTS, _OFFSETS, _LIMBS]
-    needed, kept = set(graph.outputs), []
-    for operator in reversed(graph.operators):
-        if operator.outputs[0] in needed - {_IMAGE}:
-            needed.update(operator.inputs)
-            kept.append(operator)
-    graph.operators, model.signatureDefs = kept[::-1], None
-    for tensor in (graph.tensors[index] for index in range(_IMAGE, _LIMBS + 1) if index in needed):
-        stride = 192 // tensor.shape[1]
-        tensor.shape = [1, height // stride, width // stride, tensor.shape[3]]
-    for index, stride in _MAP_SIZES.items():
-        size = np.array([height // stride, width // stride], "<i4")
-        model.buffers[graph.tensors[index].buffer].data = size.view(np.uint8)
-    builder = flatbuffers.Builder(path.stat().st_size)
-    builder.Finish(model.Pack(builder), file_identifier=b"TFL3")
-    return bytes(builder.Output())
+    model = TrimmedModel(path.read_bytes(), [_CENTRES, _JOINTS, _OFFSETS, _LIMBS], _IMAGE)
+    for tensor in model.tensors.intersection(range(_IMAGE, _LIMBS + 1)):
+        shape = model.shape(tensor)
+        stride = _PUBLISHED_PX // shape[1]
+        shape[1:3] = height // stride, width // stride
+    for tensor, stride in _MAP_SIZES.items():
+        model.integers(tensor)[:] = height // stride, width // stride
+    return model.content()
