@@ -71,12 +71,14 @@ class Step:
         only: weights always come from `log_likelihood`.
     prior: the caller's own prediction. Swarms then search round it, with it as the prior in
         their fitness, in place of predicting from their last estimate.
+    most_moves: for a swarm, a lower limit than `iterations` in this one step.
     """
 
     motion: Motion
     log_likelihood: Callable[[Array], Array] | None = None
     measurement: Measurement | None = None
     prior: Gaussian | None = None
+    most_moves: int | None = None
 
 
 @dataclass(frozen=True)

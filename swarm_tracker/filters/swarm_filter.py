@@ -43,7 +43,8 @@ class SwarmFilter(BaseFilter):
         fitness = partial(frame.fitness, step.log_likelihood)
         seed_scores = fitness(seeds)
         flock.remember(seed_scores)
-        self._search(flock, fitness, self.settings.iterations)
+        moves = self.settings.iterations
+        self._search(flock, fitness, min(moves, step.most_moves or moves))
         best, score = flock.bests[:, flock.leader].copy(), flock.scores.item(flock.leader)
         if score <= IMPOSSIBLE:
             return self._coasted(prior, frame.states(seeds))

@@ -1,11 +1,12 @@
 """Small, undistorted views of one part of a camera image."""
 
+import math
 from dataclasses import dataclass
 
 import cv2
 import numpy as np
 
-from swarm_tracker.arrays import Array, Image
+from swarm_tracker.arrays import Array, Image, cross
 from swarm_tracker.people.camera import Camera
 
 
@@ -26,11 +27,11 @@ class View:
         cls, source: Camera, point_m: Array, up: Array, span_m: float, size: int, row: float = 0.5
     ) -> "View":
         """Looks straight at a point, which lands `row` of the way down, with `up` upwards."""
-        range_m = float(np.linalg.norm(point_m))
+        range_m = math.hypot(*point_m.tolist())
         forward = point_m / range_m
-        down = forward * (up @ forward) - up
-        down /= np.linalg.norm(down) + 1e-12
-        right = down[[1, 2, 0]] * forward[[2, 0, 1]] - down[[2, 0, 1]] * forward[[1, 2, 0]]
+        down = forward * up.dot(forward) - up
+        down /= math.hypot(*down.tolist()) + 1e-12
+        right = cross(down, forward)
         focal = size * range_m / span_m
         camera = Camera(size, size, focal, focal, size / 2, size * row)
         return cls(source, camera, np.array([right, down, forward]).T)
@@ -57,7 +58,7 @@ class View:
         zoom = 1 / ideal.fx
         to_rays = np.array([[zoom, 0, -zoom * ideal.cx], [0, zoom, -zoom * ideal.cy], [0, 0, 1]])
         to_source = real.matrix @ self.rotation @ to_rays
-        if not to_source[2, :2].any():
+        if to_source[2, 0] == to_source[2, 1] == 0:
             return cv2.warpAffine(
                 image, to_source[:2], size, flags=interpolation | cv2.WARP_INVERSE_MAP
             )

@@ -22,7 +22,9 @@ _FRONTAL_RAD = math.radians(25.0)
 
 def turn_from_camera(centre_m: Array, head: Array) -> float:
     """The angle between where a head points and the way to the camera, in its optical frame."""
-    return math.acos(np.clip(-head[:, 0] @ centre_m / np.linalg.norm(centre_m), -1.0, 1.0))
+    return math.acos(
+        min(max(-head[:, 0].dot(centre_m) / math.hypot(*centre_m.tolist()), -1.0), 1.0)
+    )
 
 
 def face_detection(

@@ -5,6 +5,8 @@ and that no track explains. The costly jobs take turns, so that no frame is slow
 """
 
 import math
+from collections import deque
+from itertools import islice
 
 import numpy as np
 
@@ -14,6 +16,7 @@ from swarm_tracker.perception.subject import LONG_AGO_S, Subject
 from swarm_tracker.perception.sweep import Sweep
 
 _FACE_PERIOD_S, _RARE_FACE_PERIOD_S, _OTHERS_FACE_PERIOD_S = 0.1, 0.3, 0.23
+_SETTLED_FACES, _SETTLED_FACE_PERIOD_S = 6, 0.9  # more would tell a head in depth nothing new
 _RETRY_PERIOD_S = 0.066
 _DRIFT_RAD = math.radians(3.5)
 _FACE_LOST_S = 1.0
@@ -24,6 +27,7 @@ _SLACK_S = 0.005  # stamps jitter, which must not stretch a period by a whole fr
 _TURN_S = 0.05  # how long a job waits for another's frame to pass
 _BOXES_S = 1.0
 _NEWS_PX = 10  # of a thumbnail: about a quarter of a person at 6 m
+_SEARCHES_KEPT = 6  # so that a shadow, a fan or a curtain is not news again and again
 _MOVING_CAMERA_SHARE = 0.15
 _CROWD = 3  # for this many, one search of the whole image is cheaper than a look at each
 _MOST_LOOKS = 3
@@ -41,7 +45,7 @@ class Schedule:
     def __init__(self) -> None:
         self.is_camera_still, self.overload = True, 1.0
         self._faces_s = self._bodies_s = self._shapes_s = self._boxes_s = self._last_s = LONG_AGO_S
-        self._searched: Image | None = None
+        self._searched: deque[Image] = deque(maxlen=_SEARCHES_KEPT)
         self._explained: Mask | None = None
 
     def note_boxes(self, time_s: float) -> None:
@@ -55,8 +59,11 @@ class Schedule:
         # A slow camera's next frame is too long to wait for.
         is_quick = sweep.time_s - self._last_s < _TURN_S * self.overload
         wait_s = min(_TURN_S * is_quick, settings.search_period_s)
-        changed = change.blobs(change.changed(picture, self._searched))
-        self._last_s, news = sweep.time_s, changed & ~self._explain(sweep, picture)
+        changed = change.blobs(change.changed(picture, *islice(self._searched, 1)))
+        self._last_s, unexplained = sweep.time_s, changed & ~self._explain(sweep, picture)
+        news = unexplained
+        if self.is_camera_still and news.sum() >= _NEWS_PX:
+            news = news & change.blobs(change.changed(picture, *self._searched))
         period_s = self._search_period_s(sweep, news)
         due = [one for one in sweep.subjects if self._needs_a_look(sweep, one)]
         searching = _is_due(sweep, self._bodies_s, period_s)
@@ -68,16 +75,17 @@ class Schedule:
         if faces:
             self._measure_faces(sweep, wait_s * bool(searching or crowded or measuring))
         if frame.depth_m is not None and settings.depth:
-            self._search_shapes(sweep, changed, news, searching)
+            self._search_shapes(sweep, changed, unexplained, searching)
         if faces and self._faces_are_due(
             sweep, period_s, news, max(taking_turns, wait_s * bool(measuring))
         ):
             self._faces_s = sweep.time_s
             sweep.search_faces()
         if searching or crowded:
-            if self._searched is not None:
-                self.is_camera_still = news.mean() < _MOVING_CAMERA_SHARE
-            self._bodies_s, self._searched, self._explained = sweep.time_s, picture, None
+            if self._searched:
+                self.is_camera_still = unexplained.mean() < _MOVING_CAMERA_SHARE
+            self._bodies_s, self._explained = sweep.time_s, None
+            self._searched.appendleft(picture)
             if bodies:
                 sweep.search_bodies()
         if bodies:
@@ -183,6 +191,8 @@ def _face_period_s(one: Subject) -> float:
         return 0.0
     if one.face_disputed:
         return 0.0 if one.is_main else _FACE_PERIOD_S
+    if one.held and one.face_agreements >= _SETTLED_FACES and one.drift_rad < 2 * _DRIFT_RAD:
+        return _SETTLED_FACE_PERIOD_S
     # Many looks average out the mesh's noise, which is worth its cost for one person.
     if not one.still and (one.drift_rad > _DRIFT_RAD or (one.is_main and not one.held)):
         return _FACE_PERIOD_S if one.is_main else _OTHERS_FACE_PERIOD_S

@@ -61,6 +61,7 @@ class Subject:
     found_s, faced_s: when anything, and when the mesh, last found them.
     plain_s: when they last looked more like a person than not.
     face_disputed, body_disputed: whether what it saw was far from the track.
+    face_agreements: how many faces in a row were not disputed.
     picture: the thumbnail of the last frame in which they were found.
     """
 
@@ -78,7 +79,7 @@ class Subject:
         self.held = self.textured = self.covered = self.still = False
         self.is_person = self.is_ranged = self.face_disputed = self.body_disputed = False
         self.is_new, self.is_sure, self.is_main = True, False, False
-        self._agreements, self._turning_rad_s = 0, 0.0
+        self.face_agreements, self._agreements, self._turning_rad_s = 0, 0, 0.0
         self._variance, self._least_variance = 0.0, math.inf
         self.face_s = self.body_s = self.look_s = self.faced_s = self._precise_s = LONG_AGO_S
         self.found_s = self.plain_s = time_s
@@ -183,6 +184,7 @@ class Subject:
             self.evidence.append(Evidence(8 * face.confidence, 12 * face.confidence - 3))
             forward = None if self.head is None else self.head[:, 0]
             self.face_disputed = _apart(face.head[:, 0], forward, _FACE_DISPUTE_RAD)
+            self.face_agreements = 0 if self.face_disputed else self.face_agreements + 1
 
     def take_body(self, body: LandmarkPose | None, everyone: Sequence["Subject"]) -> None:
         """Keep `body`, unless it is someone else's. A face gives the better range."""

@@ -21,7 +21,7 @@ def test_the_ablation_shows_what_depth_adds_to_noisy_detections(tmp_path, capsys
 
 
 def test_the_speed_benchmark_times_frames_in_which_everyone_is_tracked():
-    row = frames.tracker_cost(frames.scene(3, people=2))
+    row = frames.summary([frames.tracker_cost(frames.scene(3, people=2))])
     assert row["people"] == 2 and row["mean_ms"] > 0
 
 

@@ -1,3 +1,4 @@
+import cv2
 import numpy as np
 import pytest
 
@@ -5,6 +6,7 @@ from swarm_tracker.bench.speed.kernels import kernel_pairs
 from swarm_tracker.people import Camera, Frame
 from swarm_tracker.people.cues.bust import kernels
 from swarm_tracker.people.cues.bust.closeup import Closeup
+from swarm_tracker.people.cues.bust.contrast import local_contrast
 from swarm_tracker.people.cues.bust.fit import Fit, Match
 from swarm_tracker.people.cues.bust.shape import generic_head, generic_torso
 from swarm_tracker.people.cues.bust.surface import Surface
@@ -138,3 +140,17 @@ def test_a_view_is_centred_on_its_point_through_any_lens(lens):
         np.testing.assert_allclose(
             seen[5, 50], camera.project(view.rays(np.array([50.0, 5.0]))), atol=0.1
         )
+
+
+def test_local_contrast_agrees_with_opencv_filters():
+    color = np.random.default_rng(0).integers(0, 256, (50, 50, 3), np.uint8)
+    grey = cv2.cvtColor(color, cv2.COLOR_BGR2GRAY).astype(np.float32)
+    detail = cv2.GaussianBlur(grey, (5, 5), 0.9)
+    detail -= cv2.blur(detail, (7, 7))
+    expected = detail / np.sqrt(cv2.blur(detail**2, (7, 7)) + 64)
+    np.testing.assert_allclose(local_contrast(color), expected, atol=1e-4)
+
+
+def test_rough_texture_scores_rank_poses_as_the_fine_ones_do(pairs):
+    fine = pairs["texture_scores"].kernel
+    assert np.corrcoef(kernels.rough_texture_scores(*fine.args), fine())[0, 1] > 0.99

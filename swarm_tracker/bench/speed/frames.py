@@ -6,7 +6,7 @@ import sys
 import tempfile
 import time
 from collections.abc import Iterable, Sequence
-from dataclasses import replace
+from dataclasses import dataclass, replace
 from itertools import islice
 from pathlib import Path
 
@@ -32,12 +32,20 @@ _START_UP = (
 )
 
 
+@dataclass(frozen=True)
+class Timing:
+    """One pass over a clip: each frame's CPU, and the mean number of people."""
+
+    costs_s: Array
+    people: float
+
+
 def scene(frames: int, size: tuple[int, int] = (640, 480), people: int = 1) -> Simulation:
     """People who face the camera, at 30 Hz."""
     return Simulation("group", duration_s=(frames + MEETING_FRAMES) / 30, size=size, people=people)
 
 
-def tracker_cost(simulation: Simulation) -> Row:
+def tracker_cost(simulation: Simulation) -> Timing:
     """CPU per frame, and how many people were tracked on average."""
     tracker, costs_s, counts = PeopleTracker(detector=Detectors()), [], []
     frames = (replace(observation, detections=()) for observation, _ in simulation)
@@ -47,16 +55,16 @@ def tracker_cost(simulation: Simulation) -> Row:
             started_s = time.process_time()
             counts.append(len(tracker.update(images).people))
             costs_s.append(time.process_time() - started_s)
-    return summary(costs_s) | {"people": float(np.mean(counts[MEETING_FRAMES:]))}
+    return Timing(np.array(costs_s), float(np.mean(counts[MEETING_FRAMES:])))
 
 
-def mediapipe_cost(simulation: Simulation, python: Path) -> Row:
+def mediapipe_cost(simulation: Simulation, python: Path) -> Timing:
     """The same for the peer, on the same colour images."""
     colours = (one.frame.color for one, _ in simulation if one.frame)
     return peer_cost_of_images((one for one in colours if one is not None), python)
 
 
-def peer_cost_of_images(images: Iterable[Image], python: Path) -> Row:
+def peer_cost_of_images(images: Iterable[Image], python: Path) -> Timing:
     """`peer_cost` of decoded images."""
     with tempfile.TemporaryDirectory() as folder:
         for number, image in enumerate(images):
@@ -64,7 +72,7 @@ def peer_cost_of_images(images: Iterable[Image], python: Path) -> Row:
         return peer_cost(Path(folder), python)
 
 
-def peer_cost(path: Path, python: Path) -> Row:
+def peer_cost(path: Path, python: Path) -> Timing:
     """Of MediaPipe's FaceLandmarker plus Pose, run by another Python on a video or pictures."""
     model = model_path("face_landmarker.task")
     try:
@@ -79,7 +87,7 @@ def peer_cost(path: Path, python: Path) -> Row:
     costs_s = np.diff(answer["clock_s"])
     if len(costs_s) <= MEETING_FRAMES:
         raise SwarmTrackerError(f"MediaPipe needs over {MEETING_FRAMES} colour images to be timed")
-    return summary(costs_s) | {"people": answer["found"] / len(costs_s)}
+    return Timing(costs_s, answer["found"] / len(costs_s))
 
 
 def start_up_s() -> float:
@@ -90,7 +98,8 @@ def start_up_s() -> float:
     return time.perf_counter() - started_s
 
 
-def summary(costs_s: Sequence[float] | Array) -> Row:
-    """The mean and the 99th percentile, after the first frames."""
-    costs_ms = 1000 * np.array(costs_s[MEETING_FRAMES:])
-    return {"mean_ms": float(costs_ms.mean()), "p99_ms": float(np.percentile(costs_ms, 99))}
+def summary(passes: Sequence[Timing]) -> Row:
+    """After the first frames. Passes do the same work, so a frame's least cost is its own."""
+    costs_ms = 1000 * np.min([one.costs_s[MEETING_FRAMES:] for one in passes], axis=0)
+    mean_ms, p99_ms = float(costs_ms.mean()), float(np.percentile(costs_ms, 99))
+    return {"mean_ms": mean_ms, "p99_ms": p99_ms, "people": passes[0].people}

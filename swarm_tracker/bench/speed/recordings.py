@@ -22,7 +22,7 @@ from swarm_tracker.io.sources import Kind
 _TO_AND_FRO_FRAMES = 9
 
 
-def tracker_cost(path: Path) -> frames.Row:
+def tracker_cost(path: Path) -> frames.Timing:
     """CPU per frame, and how many people were tracked on average."""
     clock_s, counts = [time.process_time()], []
     for result in Recording(path).results():
@@ -31,10 +31,10 @@ def tracker_cost(path: Path) -> frames.Row:
             clock_s.append(time.process_time())
     if len(counts) <= frames.MEETING_FRAMES:
         raise SwarmTrackerError(f"{path} needs over {frames.MEETING_FRAMES} images to be timed")
-    return frames.summary(np.diff(clock_s)) | {"people": float(np.mean(counts))}
+    return frames.Timing(np.diff(clock_s), float(np.mean(counts)))
 
 
-def mediapipe_cost(path: Path, python: Path) -> frames.Row:
+def mediapipe_cost(path: Path, python: Path) -> frames.Timing:
     """The same for the peer, which decodes the same bytes."""
     recording = Recording(path)
     if recording.kind is not Kind.BAG:

@@ -2,6 +2,7 @@
 
 import argparse
 import sys
+from collections import defaultdict
 from collections.abc import Iterator
 from pathlib import Path
 
@@ -34,6 +35,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         help="also time this RGB-D bag's first nine frames, to and fro at 30 Hz with raw depth",
     )
     parser.add_argument("--frames", type=at_least(1), default=300, help="of a made-up clip (300)")
+    parser.add_argument("--rounds", type=at_least(1), default=1, help="passes over each clip (1)")
     parser.add_argument(
         "--mediapipe", type=Path, metavar="PYTHON", help="a Python that has mediapipe==0.10.21"
     )
@@ -43,18 +45,18 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 def run(args: argparse.Namespace) -> None:
     """Time the recordings, or simulated frames of each size and crowd; then the kernels."""
     cv2.setNumThreads(1)
-    rows: dict[str, frames.Row] = {}
-    if args.mediapipe and args.recordings:
-        rows["mediapipe"] = recordings.mediapipe_cost(args.recordings[0], args.mediapipe)
-    elif args.mediapipe:
-        rows["mediapipe"] = frames.mediapipe_cost(frames.scene(args.frames), args.mediapipe)
-    else:
+    if not args.mediapipe:
         print("swarm-tracker: to compare with MediaPipe, pass --mediapipe PYTHON", file=sys.stderr)
     start_s = frames.start_up_s()  # which also keeps the compiler out of the memory measured here
-    process = {"warm_start_s": start_s}
-    for name, row in _tracker_rows(args):
-        rows[name] = row
-        process.setdefault("peak_memory_mb", peak_memory_mb())
+    process, passes = {"warm_start_s": start_s}, defaultdict(list)
+    # By turns, so that a machine whose speed wanders slows both sides alike.
+    for _ in range(args.rounds):
+        if args.mediapipe:
+            passes["mediapipe"].append(_peer_timing(args))
+        for name, timing in _tracker_timings(args):
+            passes[name].append(timing)
+            process.setdefault("peak_memory_mb", peak_memory_mb())
+    rows = {name: frames.summary(each) for name, each in passes.items()}
     if args.mediapipe:
         for row in rows.values():
             row["of_mediapipe"] = row["mean_ms"] / rows["mediapipe"]["mean_ms"]
@@ -68,7 +70,13 @@ def run(args: argparse.Namespace) -> None:
         print()
 
 
-def _tracker_rows(args: argparse.Namespace) -> Iterator[tuple[str, frames.Row]]:
+def _peer_timing(args: argparse.Namespace) -> frames.Timing:
+    if args.recordings:
+        return recordings.mediapipe_cost(args.recordings[0], args.mediapipe)
+    return frames.mediapipe_cost(frames.scene(args.frames), args.mediapipe)
+
+
+def _tracker_timings(args: argparse.Namespace) -> Iterator[tuple[str, frames.Timing]]:
     for path in args.recordings:
         yield str(path), recordings.tracker_cost(path)
     if args.to_and_fro:

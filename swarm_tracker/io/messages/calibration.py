@@ -33,20 +33,20 @@ class Calibration:
 def camera_of(info: Any, rectified: bool) -> Camera:
     """The camera that a ROS 1 or ROS 2 `CameraInfo` describes, after its crop and binning."""
     matrix, projection, lens = (
-        np.array(getattr(info, name if hasattr(info, name) else name.upper()), dtype=float)
+        list(map(float, getattr(info, name if hasattr(info, name) else name.upper())))
         for name in "kpd"
     )
-    fx, fy, cx, cy = matrix[[0, 4, 2, 5]].tolist()
+    fx, fy, cx, cy = (matrix[index] for index in (0, 4, 2, 5))
     if projection[0] > 0 and (rectified or not fx > 0):
-        fx, fy, cx, cy = projection[[0, 5, 2, 6]].tolist()
-    finite = (np.abs([fx, fy, cx, cy, *lens]) < 1e6).all()
+        fx, fy, cx, cy = (projection[index] for index in (0, 5, 2, 6))
+    finite = all(abs(value) < 1e6 for value in (fx, fy, cx, cy, *lens))
     if not (finite and fx > 1 and fy > 1 and info.width and info.height):
         raise SwarmTrackerError("the CameraInfo holds zeros or NaN; calibrate the camera")
     fisheye = info.distortion_model in ("equidistant", "fisheye") and not rectified
     distortion: list[float] = []
-    if fisheye or (lens.any() and not rectified):
+    if fisheye or (any(lens) and not rectified):
         count = 4 if fisheye else next((n for n in (5, 8, 12) if len(lens) <= n), 14)
-        distortion = (lens.tolist() + [0.0] * count)[:count]
+        distortion = (lens + [0.0] * count)[:count]
     roi = info.roi
     width, height = roi.width or info.width, roi.height or info.height
     check_size(width, height)

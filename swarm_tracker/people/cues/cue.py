@@ -11,7 +11,7 @@ from swarm_tracker.filters.model import Gaussian
 from swarm_tracker.matrices import inverse
 from swarm_tracker.people.state import SPACE
 
-_NEGLIGIBLE_GAIN = 0.01  # a step of a tenth of a standard deviation
+_LAST_GAIN = 0.25  # a step of half a standard deviation needs no trial, and none after it
 _TRIAL_STEPS = np.array([[0.0], [1.0], [2.0], [0.4]])
 
 
@@ -65,12 +65,13 @@ class Fitness:
         return self.precision @ SPACE.difference(state, self.prior.mean)
 
     def refined(self, state: Array, steps: int) -> tuple[Array, Quadratic]:
-        """`state` after Gauss-Newton steps, each taken only as far as it raises the fitness."""
+        """`state` after Gauss-Newton steps. A long one goes only as far as it raises fitness."""
         for _ in range(steps):
             shape = self.shape(state)
             slope = shape.gradient - self.pull(state)
             step = inverse(self.precision + shape.information) @ slope
-            if slope @ step < _NEGLIGIBLE_GAIN:
+            if slope @ step < _LAST_GAIN:
+                state = SPACE.wrap(state + step)
                 break
             trials = SPACE.wrap(state + _TRIAL_STEPS * step)
             best = self._best(trials)
@@ -82,4 +83,4 @@ class Fitness:
     def _best(self, states: Array) -> int:
         offsets = SPACE.difference(states, self.prior.mean)
         scores = self.log_likelihood(states) - (offsets @ self.precision * offsets).sum(axis=1) / 2
-        return int(np.argmax(np.fmax(scores, -np.inf)))
+        return int(np.fmax(scores, -np.inf).argmax())

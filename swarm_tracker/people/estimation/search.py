@@ -1,5 +1,6 @@
 """One frame's search for one person: the configured filter, then refinement."""
 
+import math
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
@@ -11,7 +12,10 @@ from swarm_tracker.filters.model import Gaussian, Measurement, Motion, Step
 from swarm_tracker.matrices import inverse
 from swarm_tracker.people.config import TrackerConfig
 from swarm_tracker.people.cues.cue import Cue, Fitness, Quadratic
-from swarm_tracker.people.state import SPACE
+from swarm_tracker.people.state import HEAD, POSITION, SPACE
+
+# A prior that is narrower than this lies on the one peak of the images, which refinement climbs.
+_NARROW_M, _NARROW_RAD = 0.018, math.radians(4.5)
 
 
 @dataclass(frozen=True)
@@ -47,7 +51,8 @@ class Search:
             self._filter.reset(prior)
         motion = _motion_between(self._last or prior, prior)
         scorer = fitness.rough_log_likelihood if self._polish_steps else fitness.log_likelihood
-        estimate = self._filter.update(Step(motion, scorer, measurement, prior))
+        moves = 1 if self._polish_steps and _is_narrow(prior) else None
+        estimate = self._filter.update(Step(motion, scorer, measurement, prior, moves))
         if self._polish_steps:
             state, shape = fitness.refined(estimate.best, self._polish_steps)
         else:
@@ -58,6 +63,11 @@ class Search:
         short = covariance @ (shape.gradient - fitness.pull(state))
         pose = Gaussian(state, self._last.covariance + short * short[:, None])
         return SearchResult(pose, shape, estimate.particles)
+
+
+def _is_narrow(prior: Gaussian) -> bool:
+    variances = prior.covariance.diagonal().tolist()
+    return sum(variances[POSITION]) < _NARROW_M**2 and sum(variances[HEAD]) < _NARROW_RAD**2
 
 
 def _motion_between(last: Gaussian, prior: Gaussian) -> Motion:

@@ -16,6 +16,7 @@ from swarm_tracker.people.state import HEAD, POSITION, SHOULDER_YAW
 from swarm_tracker.people.transform import Transform
 
 _QUARTER = np.array([[0.0, 1.0, 0.0], [-1.0, 0.0, 0.0], [0.0, 0.0, 1.0]])
+_QUARTERS = [np.linalg.matrix_power(_QUARTER, turns) for turns in range(4)]
 _ROTATIONS = {1: cv2.ROTATE_90_COUNTERCLOCKWISE, 2: cv2.ROTATE_180, 3: cv2.ROTATE_90_CLOCKWISE}
 _LEAST_LEVEL = 0.5  # the cosine of the tilt beyond which a yaw of the shoulders says nothing
 _STEP = 1e-5
@@ -23,7 +24,7 @@ _STEP = 1e-5
 
 def quarter_turns(turns: int) -> Array:
     """Takes points from a camera's optical frame to that of its image turned anticlockwise."""
-    return np.linalg.matrix_power(_QUARTER, turns)
+    return _QUARTERS[turns % 4]
 
 
 def turned_frame(frame: Frame, turns: int) -> Frame:

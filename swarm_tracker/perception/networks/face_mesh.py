@@ -8,7 +8,7 @@ from pathlib import Path
 import cv2
 import numpy as np
 
-from swarm_tracker.arrays import Array, Image
+from swarm_tracker.arrays import Array, Image, cross
 from swarm_tracker.people.camera import Camera
 from swarm_tracker.people.observation import Frame
 from swarm_tracker.people.state import SELLION_M
@@ -39,6 +39,7 @@ class FaceMesh:
         with zipfile.ZipFile(task) as bundle:
             self._network = Network(bundle.read("face_landmarks_detector.tflite"))
             self._face = CanonicalFace(bundle.read("geometry_pipeline_metadata_landmarks.binarypb"))
+        self._framed_m = np.ascontiguousarray((self._face.points_m + _LEAD_M).T)
 
     def measure(self, frame: Frame, centre_m: Array, head: Array) -> MeshPose | None:
         """The face of a head that is expected at `centre_m` with axes `head`, if it shows."""
@@ -59,11 +60,11 @@ class FaceMesh:
         return face if logit > (_EXPECTED_LOGIT if is_expected else _LEAST_LOGIT) else None
 
     def _crop(self, camera: Camera, centre_m: Array, head: Array) -> View:
-        points_m = (self._face.points_m + _LEAD_M) @ head.T + centre_m
-        middle_m = points_m.mean(axis=0)
-        up = np.cross(head[:, 1], middle_m / np.linalg.norm(middle_m)) + _UPRIGHT_SHARE * head[:, 2]
+        points_m = head @ self._framed_m + centre_m[:, None]
+        middle_m = points_m.mean(axis=1)
+        up = cross(head[:, 1], middle_m / math.hypot(*middle_m)) + _UPRIGHT_SHARE * head[:, 2]
         axes = View.facing(camera, middle_m, up, 1.0, 1).rotation
-        seen_m = axes.T @ points_m.T
+        seen_m = axes.T @ points_m
         slopes = seen_m[:2] / np.maximum(seen_m[2], _NEAREST_M)
         low, high = slopes.min(axis=1), slopes.max(axis=1)
         ray = axes @ np.append((low + high) / 2, 1.0)

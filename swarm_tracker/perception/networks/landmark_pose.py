@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from swarm_tracker.arrays import Array
+from swarm_tracker.arrays import Array, cross
 from swarm_tracker.people.observation import Frame
 
 FACE_HEIGHT_M, FACE_CENTRE_M = 0.17, np.array([0.06, 0.0, -0.01])
@@ -58,4 +58,4 @@ def axes_from(left: Array, up: Array) -> Array:
     left = left / np.linalg.norm(left)
     up = up - left * (up @ left)
     up = up / np.linalg.norm(up)
-    return np.array([np.cross(left, up), left, up]).T
+    return np.array([cross(left, up), left, up]).T

@@ -7,6 +7,7 @@ import numpy as np
 
 from swarm_tracker.arrays import Array, Image
 from swarm_tracker.people.camera import Camera
+from swarm_tracker.people.cues.bust.contrast import local_contrast
 from swarm_tracker.people.cues.bust.kernels import Vector
 from swarm_tracker.people.observation import Frame
 from swarm_tracker.people.view import View
@@ -14,9 +15,6 @@ from swarm_tracker.people.view import View
 _SIZE, _LEAST_SIZE = 128, 48
 _FARTHEST_M = 1e3
 _GRAIN_PX = 3.0  # a depth camera matches windows, not pixels
-_SMOOTHING = cv2.getGaussianKernel(5, 0.9, cv2.CV_32F)  # takes out noise and widens the peak
-_SHADING_PX = 7  # anything wider is taken for lighting, which does not turn with a person
-_FLAT = 8.0  # grey levels; weaker contrast than this is not amplified
 
 
 @dataclass(frozen=True)
@@ -58,20 +56,10 @@ class Closeup:
             depth_m[~((depth_m > 0) & (depth_m < _FARTHEST_M))] = 0
             depth_m = cv2.medianBlur(depth_m, 3)
         if frame.color is not None:
-            texture = _local_contrast(cv2.cvtColor(view.sample(frame.color), cv2.COLOR_BGR2GRAY))
+            texture = local_contrast(view.sample(frame.color))
         lens = np.float32(view.camera.fx), np.float32(view.camera.cx), np.float32(view.camera.cy)
         # As in structured-light and stereo cameras, which are noisier than time-of-flight ones.
         noise_m = 0.001 + 0.0012 * float(centre_m[2]) ** 2
         return cls(
             frame.camera, lens, depth_m, texture, noise_m, _GRAIN_PX * centre_m[2] / frame.camera.fx
         )
-
-
-def _local_contrast(grey: Image) -> Image:
-    window = (_SHADING_PX, _SHADING_PX)
-    detail: Image = cv2.sepFilter2D(grey, cv2.CV_32F, _SMOOTHING, _SMOOTHING)
-    detail -= cv2.blur(detail, window)
-    energy: Image = cv2.blur(detail * detail, window)
-    energy += np.float32(_FLAT**2)
-    detail /= np.sqrt(energy, out=energy)
-    return detail

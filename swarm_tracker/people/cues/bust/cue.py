@@ -56,7 +56,7 @@ class BustCue:
         return self.head.scores(heads, rough) + self.torso.scores(torsos, rough) - strain / 2
 
     def rough_log_likelihood(self, states: Array) -> Array:
-        """The same from a few of the points, where there is depth. That still finds the peak."""
+        """The same from whole pixels, and from fewer points where there is depth."""
         return self.log_likelihood(states, rough=True)
 
     def linearize(self, state: Array) -> Quadratic:

@@ -49,6 +49,7 @@ class Match(Enum):
 class _Term:
     worth: float
     scores: Callable[..., Array]
+    rough_scores: Callable[..., Array]
     equations: Callable[..., Array]
     points: tuple[Array, ...]
     image: tuple[object, ...]
@@ -58,7 +59,7 @@ class _Term:
         """Every few of the points, each worth that many."""
         step = max(self.points[0].shape[1] // _ROUGH_POINTS, 1)
         points = tuple(np.ascontiguousarray(each[..., ::step]) for each in self.points)
-        return _Term(self.worth * step, self.scores, self.equations, points, self.image)
+        return replace(self, worth=self.worth * step, points=points)
 
 
 class Fit:
@@ -76,24 +77,33 @@ class Fit:
         self.surface, self.closeup = surface, closeup
         self._to_camera, self._axes = to_camera, axes
         self._terms: list[_Term] = []
-        facing = surface.facing(self.pose(expected), closeup)
-        self._shown = np.flatnonzero(facing > surface.shape.least_facing)
+        pose = self.pose(expected)
+        facing = surface.facing(pose, closeup)
+        (self._shown,) = (facing > surface.shape.least_facing).nonzero()
         # Paint is of the last frame, and holds only the points that were worth having in it.
         least = _TEXTURE_FACING if isinstance(surface.appearance, Mixture) else _PAINT_FACING
-        self._textured = np.flatnonzero((facing > least) & surface.appearance.started)
+        (self._textured,) = ((facing > least) & surface.appearance.started).nonzero()
         self.hidden_share = 0.0
         if closeup.depth_m is not None and self.in_view:
-            seen_m, expected_m = self._depths(self.pose(expected))
-            self.hidden_share = float(np.mean((seen_m > 0) & (seen_m < expected_m - _BEFORE_M)))
+            seen_m, expected_m = self._depths(pose)
+            hidden = (seen_m > 0) & (seen_m < expected_m - _BEFORE_M)
+            self.hidden_share = np.count_nonzero(hidden) / len(hidden)
         if self.hidden_share > _MOST_HIDDEN:
             return
         if closeup.depth_m is not None:
-            sharpness = (_HALF_SCORE_STDS * surface.std_m(closeup)[self._shown]) ** -2
+            self._std_m = surface.std_m(closeup)[self._shown]
+            sharpness = _HALF_SCORE_STDS**-2 / (self._std_m * self._std_m)
             patch = surface.points.take(self._shown, 1), surface.normals.take(self._shown, 1)
             worth = _DEPTH_WORTH * min(1.0, surface.shape.spacing_m / closeup.depth_grain_m) ** 2
             arguments = (*patch, sharpness), (closeup.depth_m, closeup.lens)
             self._terms.append(
-                _Term(worth, kernels.depth_scores, kernels.depth_equations, *arguments)
+                _Term(
+                    worth,
+                    kernels.depth_scores,
+                    kernels.depth_scores,
+                    kernels.depth_equations,
+                    *arguments,
+                )
             )
         if closeup.texture is not None:
             patch = (
@@ -104,6 +114,7 @@ class Fit:
                 _Term(
                     _TEXTURE_WORTH * min(1.0, surface.shape.spacing_m / closeup.depth_grain_m) ** 2,
                     kernels.texture_scores,
+                    kernels.rough_texture_scores,
                     kernels.texture_equations,
                     patch,
                     (closeup.texture, closeup.lens),
@@ -124,10 +135,11 @@ class Fit:
         poses = kernels.camera_poses(placements, self._to_camera, self._axes)
         total = np.zeros(len(poses))
         # Alone, a few points of faint texture would fit in the wrong place.
-        rough = rough and self.closeup.depth_m is not None
+        thin = rough and self.closeup.depth_m is not None
         for term in self._terms:
-            used = term.thinned if rough else term
-            total += used.worth * used.scores(poses, *used.points, *used.image)
+            used = term.thinned if thin else term
+            scores = used.rough_scores if rough else used.scores
+            total += used.worth * scores(poses, *used.points, *used.image)
         return total
 
     def shape(self, placement: Array) -> Quadratic:
@@ -147,7 +159,7 @@ class Fit:
         if closeup.depth_m is not None:
             seen_m, expected_m = self._depths(pose)
             gaps_m, known = seen_m - expected_m, seen_m > 0
-            fits = np.abs(gaps_m) < np.minimum(3 * surface.std_m(closeup)[self._shown], REACH_M)
+            fits = np.abs(gaps_m) < np.minimum(3 * self._std_m, REACH_M)
             learnt = surface.support[self._shown] > 0
             # Generic points fit almost anything, so they count only until the real shape is known.
             near = np.count_nonzero(fits & learnt if surface.support.any() else fits)

@@ -168,6 +168,30 @@ def texture_scores(
 
 
 @kernel
+def rough_texture_scores(
+    poses: Array, points: Array, table: Array, texture: Image, lens: Vector
+) -> Array:
+    """The same from each point's nearest pixel, at half the cost."""
+    count, size, flat = points.shape[1], len(texture), texture.reshape(-1)
+    scores, places, seen = (
+        np.empty(len(poses)),
+        np.empty(count, np.uint32),
+        np.empty(count, np.float32),
+    )
+    for n in range(len(poses)):
+        rows, total = rows_of(poses[n]), _ZERO
+        for m in range(count):
+            column, row, _ = projected(rows, rotated(rows, points, m), lens, size)
+            places[m] = np.int32(np.rint(row) * np.float32(size) + np.rint(column))
+        for m in range(count):
+            seen[m] = flat[places[m]]
+        for m in range(count):
+            total += sample_log_likelihood(table, m, seen[m])
+        scores[n] = total
+    return scores
+
+
+@kernel
 def _equations(rows: Rows, points: Array, jacobian: Array, pulls: Array, weights: Array) -> Array:
     """Sums over residuals that change along `jacobian[:3]`, whose other half is filled in here."""
     for m in range(len(pulls)):
@@ -217,30 +241,69 @@ def depth_equations(
     return _equations(rows, points, jacobian, pulls, weights)
 
 
+@inline
+def _between(
+    before: Scalar, centre: Scalar, after: Scalar, offset: Scalar
+) -> tuple[Scalar, Scalar]:
+    """The value within half a pixel of the middle one of three, and its rise over one pixel."""
+    rise_in, rise_out = centre - before, after - centre
+    value = centre + min(offset, _ZERO) * rise_in + max(offset, _ZERO) * rise_out
+    return value, (_HALF - offset) * rise_in + (_HALF + offset) * rise_out
+
+
+@inline
+def _exp(power: Scalar) -> Scalar:
+    """By a series and six squarings, which vectorise as the library's does not."""
+    part = max(power, np.float32(-30.0)) * np.float32(1 / 64)
+    value = _ONE + part * (_ONE + part * (_HALF + part * np.float32(1 / 6)))
+    for _ in range(6):
+        value *= value
+    return value
+
+
 @kernel
 def texture_equations(
     pose: Array, points: Array, table: Array, texture: Image, lens: Vector
 ) -> Array:
     """(7, 6): the same as `depth_equations`, for `texture_scores`."""
-    rows, count, last = rows_of(pose), points.shape[1], len(texture) - 2
-    jacobian = np.zeros((6, count), dtype=np.float32)
-    pulls, weights = np.zeros(count, dtype=np.float32), np.zeros(count, dtype=np.float32)
+    rows, count, size = rows_of(pose), points.shape[1], len(texture)
+    jacobian, places = np.empty((6, count), np.float32), np.empty(count, np.uint32)
+    where, patches = np.empty((3, count), np.float32), np.empty((9, count), np.float32)
+    last = np.float32(size - 2)
     for m in range(count):
-        column, row, depth = projected(rows, rotated(rows, points, m), lens, len(texture))
-        if min(column, row) < 1 or max(column, row) > last:
-            continue
-        value, total, pull, weight = _bilinear(texture, column, row), _ONE, _ZERO, _ZERO
+        column, row, depth = projected(rows, rotated(rows, points, m), lens, size)
+        where[0, m], where[1, m], where[2, m] = column, row, depth
+        left, top = min(max(np.rint(column), _ONE), last), min(max(np.rint(row), _ONE), last)
+        places[m] = np.int32((top - _ONE) * np.float32(size) + left - _ONE)
+    flat = texture.reshape(-1)
+    for cell in range(9):
+        offset = np.uint32(cell // 3 * size + cell % 3)
+        for m in range(count):
+            patches[cell, m] = flat[places[m] + offset]
+    pulls, weights = np.empty(count, np.float32), np.empty(count, np.float32)
+    values, acrosses, downs = jacobian[3], jacobian[4], jacobian[5]
+    for m in range(count):
+        x, y = where[0, m] - np.rint(where[0, m]), where[1, m] - np.rint(where[1, m])
+        upper, upper_slope = _between(patches[0, m], patches[1, m], patches[2, m], x)
+        middle, middle_slope = _between(patches[3, m], patches[4, m], patches[5, m], x)
+        lower, lower_slope = _between(patches[6, m], patches[7, m], patches[8, m], x)
+        values[m], downs[m] = _between(upper, middle, lower, y)
+        acrosses[m] = _between(upper_slope, middle_slope, lower_slope, y)[0]
+    for m in range(count):
+        total, pull, weight = _ONE, _ZERO, _ZERO
         for component in range(3):
-            error, half_precision = table[component, m] - value, table[3 + component, m]
-            density = math.exp(table[6 + component, m] - half_precision * error * error)
+            error, half_precision = table[component, m] - values[m], table[3 + component, m]
+            density = _exp(table[6 + component, m] - half_precision * error * error)
             total += density
             weight += half_precision * density
             pull += half_precision * density * error
-        pulls[m], weights[m] = (pull + pull) / total, (weight + weight) / total
-        across = _bilinear(texture, column + _HALF, row) - _bilinear(texture, column - _HALF, row)
-        down = _bilinear(texture, column, row + _HALF) - _bilinear(texture, column, row - _HALF)
-        jacobian[0, m], jacobian[1, m] = across * lens[0] / depth, down * lens[0] / depth
-        jacobian[2, m] = -(across * (column - lens[1]) + down * (row - lens[2])) / depth
+        inside = min(where[0, m], where[1, m]) >= _ONE and max(where[0, m], where[1, m]) <= last
+        share = (_ONE + _ONE) / total if inside else _ZERO
+        pulls[m], weights[m] = pull * share, weight * share
+    for m in range(count):
+        across, down = acrosses[m] / where[2, m], downs[m] / where[2, m]
+        jacobian[0, m], jacobian[1, m] = across * lens[0], down * lens[0]
+        jacobian[2, m] = across * (lens[1] - where[0, m]) + down * (lens[2] - where[1, m])
     return _equations(rows, points, jacobian, pulls, weights)
 
 
