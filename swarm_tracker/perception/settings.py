@@ -20,9 +20,9 @@ class DetectorSettings(Settings):
     )
     body_period_s: float = setting(
         0.3,
-        "Time between body measurements of a person whose face shows; four times that while "
-        "their shoulders are still, and ten times while depth holds them. Raising it saves CPU and "
-        "corrects the shoulders later.",
+        "Time between body measurements of a person whose face shows; eight times that while "
+        "their shoulders are still, and twenty times while depth holds them. Raising it saves CPU "
+        "and corrects the shoulders later.",
         (0.0, 60.0),
     )
     model_folder: str = setting(

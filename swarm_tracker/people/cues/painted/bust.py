@@ -22,6 +22,7 @@ from swarm_tracker.people.observation import Frame
 from swarm_tracker.people.state import (
     HEAD,
     POSITION,
+    ROLL,
     SELLION_M,
     SHOULDER_YAW,
     SPACE,
@@ -47,7 +48,7 @@ _AWAY_POSTURE_SPEED = np.array([0.02, 0.02, 0.02, 0.02, 0.02])
 _AWAY_DRIFT_PER_RADIAN = np.array([1e-3, 1e-3, 3e-3, 0.15, 0.05, 0.025, 0.08])
 _AWAY_RAD_S = 0.3  # a turn that a plain back can hide
 _PROFILE_WIDENING = 4.0  # a face that is turning away reads short, and the anchor is then loose
-_AWAY_TWIST_RAD = math.radians(12.0)
+_AWAY_TWIST_RAD, _AWAY_ROLL_RAD = math.radians(12.0), math.radians(5.0)
 _POSTURE_KEPT = 0.3  # at each painting of the torso, which would otherwise slide off the person
 _FACE_LOOKS = 10
 _RECALL_PERIOD_S = 0.09
@@ -109,12 +110,12 @@ class PaintedBust(Bust):
         self._keep_posture(cue, state)
 
     def check(self, cue: BustCue, state: Array, matches: tuple[Match, Match]) -> Array:
-        """A correction to `state` by a kept view, and by the shoulders if they are turned away."""
+        """A correction to `state` by a kept view, and by the usual pose if they are turned away."""
         correction = self._recall(cue, state) if matches[0] is Match.TEXTURE else np.zeros(7)
         if self._is_away:
-            correction += self.anchor.hint(
-                state + correction, YAW, state[SHOULDER_YAW], _AWAY_TWIST_RAD
-            )
+            usual = (YAW, state[SHOULDER_YAW], _AWAY_TWIST_RAD), (ROLL, 0.0, _AWAY_ROLL_RAD)
+            for hint in usual:
+                correction += self.anchor.hint(state + correction, *hint)
         return correction
 
     def _recall(self, cue: BustCue, state: Array) -> Array:
