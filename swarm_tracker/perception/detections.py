@@ -42,12 +42,15 @@ def face_detection(
         range_std_m = 0.008 if face.scale else 0.03 * face.centre_m[2]
         std = doubt * np.array([0.005, 0.005, range_std_m, *np.radians([2.0, 2.5, 1.5]), np.nan])
         return Detection(values, FACE_SOURCE, std=std)
-    turn_rad = max(turn_rad, min(known_turn_rad, turn_rad + _MOST_SHORT_RAD))
+    short_rad = max(known_turn_rad - turn_rad, 0.0)
+    turn_rad += min(short_rad, _MOST_SHORT_RAD)
     doubt = (1 + (turn_rad / _MESH_LIMIT_RAD) ** 2) * (2 - face.confidence)
     if face.scale:  # depth follows a turn far better, so only a squarer face should correct it
         doubt *= 1 + (turn_rad / _FIRST_MESH_LIMIT_RAD) ** 2
     range_std_m = 0.008 if face.scale else 0.018 * face.centre_m[2]
     std = doubt * np.array([0.004, 0.004, range_std_m, *np.radians([1.8, 2.0, 1.3]), np.nan])
+    # An unsure face that is turned less than the track is likely to be reading short.
+    std[HEAD] = np.hypot(std[HEAD], min(short_rad, 2 * _MOST_SHORT_RAD) * (1 - face.confidence))
     is_frontal = turn_rad < _FRONTAL_RAD and face.confidence == 1
     return FaceDetection(values, FACE_SOURCE, std=std, skin=face.skin, is_frontal=is_frontal)
 

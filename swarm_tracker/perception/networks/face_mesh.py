@@ -27,7 +27,7 @@ _MOST_PASSES = 3
 _NEAREST_M = 0.02
 # The model's log odds of a face. They fall long before the face is gone, and so does its accuracy.
 _HOPELESS_LOGIT, _LEAST_LOGIT, _CLEAR_LOGIT = -10.0, 0.0, 10.0
-_EXPECTED_LOGIT = -4.0
+_EXPECTED_LOGIT, _SUREST_LOGIT = -4.0, 20.0
 _STEEP_COSINE, _EXPECTED_COSINE = math.cos(math.radians(45.0)), math.cos(math.radians(30.0))
 _WIDEST_FIT_RAD = 1.2  # the bias was measured up to this turn
 
@@ -85,7 +85,7 @@ class FaceMesh:
 
     def _pose(self, frame: Frame, points: Array, logit: float) -> MeshPose:
         head, centre_m, unit_m = self._face.fit(points)
-        turn, stretch = _bias(-centre_m @ head)
+        turn, stretch = _bias(-centre_m @ head, logit)
         sellion_m, points_m = (centre_m + head @ SELLION_M) * stretch, points * unit_m * stretch
         head = head @ cv2.Rodrigues(turn)[0]
         centre_m = sellion_m - head @ SELLION_M
@@ -98,17 +98,19 @@ class FaceMesh:
         )
 
 
-def _bias(to_camera: Array) -> tuple[Array, float]:
+def _bias(to_camera: Array, logit: float) -> tuple[Array, float]:
     """The rotation vector in head axes, and the factor on range, that the fit lacks.
 
     `to_camera` is the way to the camera in the fitted axes. The terms are alike to left and right;
-    docs/images.md says how their six numbers were found.
+    docs/images.md says how their numbers were found.
     """
     forward, left, up = to_camera.tolist()
     aside = min(max(math.atan2(left, forward), -_WIDEST_FIT_RAD), _WIDEST_FIT_RAD)
     above = math.atan2(up, math.hypot(forward, left))
-    turn = -0.6 * aside**3 * above, 0.03 + 0.62 * aside**2 * above, 0.035 * aside - 0.17 * aside**3
-    return np.array(turn), math.exp(-0.05 * above)
+    doubt = 1 - min(max(logit / _SUREST_LOGIT, 0.0), 1.0)  # an unsure mesh reads a nod short
+    roll = -aside * above * (0.23 * aside**2 + 0.38 * doubt)
+    pitch = 0.01 + 0.09 * (aside**2 + above**2) + above * (0.53 * aside**2 + 0.32 * doubt)
+    return np.array([roll, pitch, -0.155 * aside**3]), math.exp(-0.05 * above)
 
 
 def _apart(one: View, other: View) -> float:
