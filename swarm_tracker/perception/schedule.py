@@ -6,7 +6,7 @@ and that no track explains. The costly jobs take turns, so that no frame is slow
 
 import math
 from collections import deque
-from itertools import islice
+from collections.abc import Sequence
 
 import numpy as np
 
@@ -45,8 +45,10 @@ class Schedule:
     def __init__(self) -> None:
         self.is_camera_still, self.overload = True, 1.0
         self._faces_s = self._bodies_s = self._shapes_s = self._boxes_s = self._last_s = LONG_AGO_S
-        self._searched: deque[Image] = deque(maxlen=_SEARCHES_KEPT)
+        self._searched: Image | None = None
+        self._in_vain: deque[tuple[Image, Mask]] = deque(maxlen=_SEARCHES_KEPT)
         self._explained: Mask | None = None
+        self._people = 0
 
     def note_boxes(self, time_s: float) -> None:
         """An outside detector is searching too."""
@@ -59,11 +61,9 @@ class Schedule:
         # A slow camera's next frame is too long to wait for.
         is_quick = sweep.time_s - self._last_s < _TURN_S * self.overload
         wait_s = min(_TURN_S * is_quick, settings.search_period_s)
-        changed = change.blobs(change.changed(picture, *islice(self._searched, 1)))
+        changed = change.blobs(change.changed(picture, self._searched))
         self._last_s, unexplained = sweep.time_s, changed & ~self._explain(sweep, picture)
-        news = unexplained
-        if self.is_camera_still and news.sum() >= _NEWS_PX:
-            news = news & change.blobs(change.changed(picture, *self._searched))
+        news = self._news(picture, unexplained)
         period_s = self._search_period_s(sweep, news)
         due = [one for one in sweep.subjects if self._needs_a_look(sweep, one)]
         searching = _is_due(sweep, self._bodies_s, period_s)
@@ -82,27 +82,34 @@ class Schedule:
             self._faces_s = sweep.time_s
             sweep.search_faces()
         if searching or crowded:
-            if self._searched:
+            if self._searched is not None:
                 self.is_camera_still = unexplained.mean() < _MOVING_CAMERA_SHARE
-            self._bodies_s, self._explained = sweep.time_s, None
-            self._searched.appendleft(picture)
+            self._bodies_s, self._searched, self._explained = sweep.time_s, picture, None
             if bodies:
                 sweep.search_bodies()
+            self._in_vain.append((picture, _places(sweep, sweep.subjects, picture)))
         if bodies:
             self._look_closely(sweep, due)
             if one := self._body_due(sweep, taking_turns):
                 sweep.measure_body(one)
 
     def _explain(self, sweep: Sweep, picture: Image) -> Mask:
-        """Wherever known people have been since the last search."""
-        if self._explained is None:
+        """Wherever known people have been since the last search, unless one has been lost."""
+        people = [one for one in sweep.subjects if one.is_person]
+        if self._explained is None or len(people) < self._people:
             self._explained = np.zeros(picture.shape, bool)
-        for one in sweep.subjects:
-            if one.is_person:
-                chest_m = one.centre_m + np.array([0.0, 0.55, 0.0])
-                self._explained[change.window(sweep.frame.camera, one.centre_m, 0.16, 0.2)] = True
-                self._explained[change.window(sweep.frame.camera, chest_m, 0.42, 1.15)] = True
+        self._people = len(people)
+        self._explained |= _places(sweep, people, picture)
         return self._explained
+
+    def _news(self, picture: Image, unexplained: Mask) -> Mask:
+        """Without what looks as it did in a search that found nobody there."""
+        if not self.is_camera_still or unexplained.sum() < _NEWS_PX:
+            return unexplained
+        fresh = np.ones(picture.shape, bool)
+        for searched, occupied in self._in_vain:
+            fresh &= occupied | change.changed(picture, searched)
+        return unexplained & change.blobs(fresh)
 
     def _search_period_s(self, sweep: Sweep, news: Mask) -> float:
         factor = _NEWS_FACTOR if news.sum() >= _NEWS_PX else _QUIET_FACTOR
@@ -179,6 +186,16 @@ class Schedule:
 
         first = max(sweep.subjects, key=overdue_s, default=None)
         return first if first and overdue_s(first) >= wait_s - _SLACK_S else None
+
+
+def _places(sweep: Sweep, subjects: Sequence[Subject], picture: Image) -> Mask:
+    """The parts of a thumbnail that these heads, and the bodies under them, cover."""
+    covered = np.zeros(picture.shape, bool)
+    for one in subjects:
+        chest_m = one.centre_m + np.array([0.0, 0.55, 0.0])
+        covered[change.window(sweep.frame.camera, one.centre_m, 0.16, 0.2)] = True
+        covered[change.window(sweep.frame.camera, chest_m, 0.42, 1.15)] = True
+    return covered
 
 
 def _face_period_s(one: Subject) -> float:

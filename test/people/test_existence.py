@@ -101,6 +101,26 @@ def test_a_look_alike_does_not_take_the_id_of_someone_who_is_still_seen():
     assert snapshots[-1].people[0].state[0] == pytest.approx(0.0, abs=0.02)
 
 
+@pytest.mark.parametrize(("hidden", "expected"), [(True, ["p1", "p2"]), (False, ["p1"])])
+def test_whoever_steps_before_a_person_does_not_take_their_id(hidden, expected):
+    class Stepping(Scripted):
+        def look(self, time_s, observation, expected, axes, overload=1.0):
+            self.state, self.evidence = pose(y=-0.3, z=1.5 if time_s < 0.45 else 1.1), CLEAR
+            if time_s < 0.45:
+                return super().look(time_s, observation, expected, axes)
+            first, *others = expected
+            if first.state[2] < 1.3:  # the id has passed on
+                return super().look(time_s, observation, expected, axes)
+            doubt = [MISSED] * (time_s < 0.55)
+            behind = Finding(first.key, [], doubt, is_hidden=hidden)
+            return [behind, *super().look(time_s, observation, others, axes)]
+
+    tracker = PeopleTracker(TrackerConfig().updated({"cues.appearance": False}), Stepping())
+    frame = Frame(CAMERA, np.full((120, 160, 3), RED, np.uint8))
+    snapshots = [tracker.update(Observation(n * 10**8, frame)) for n in range(9)]
+    assert ids(snapshots[-1]) == expected
+
+
 def test_candidates_that_fill_every_place_give_way_to_a_clear_newcomer():
     class Furniture(Scripted):
         def look(self, time_s, observation, expected, axes, overload=1.0):

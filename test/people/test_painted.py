@@ -44,7 +44,7 @@ def test_each_side_keeps_its_surest_view():
 def test_returning_to_a_sure_view_removes_the_drift(monkeypatch):
     turn = scene("head_turn")
     truth = turn.truths[0][0].state
-    order = [*range(18), *range(18, 0, -2), *[0] * 8]
+    order = [*range(18), *range(18, 0, -1), *[0] * 8]
 
     def error_deg():
         state = played(turn, order, {0: exact(truth, 0.01)})[-1]

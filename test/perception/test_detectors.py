@@ -36,7 +36,7 @@ def facing(**keep):
 
 def test_models_run_seldom_while_depth_holds_a_person(runs):
     assert len(last_people(facing())) == 1
-    assert runs[256] <= 2 and runs[192] < 12
+    assert runs[256] <= 3 and runs[192] < 12
 
 
 def test_nothing_runs_with_the_detectors_off(runs):

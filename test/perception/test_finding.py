@@ -13,6 +13,7 @@ from swarm_tracker.io.stream.stage5_track import Pipeline
 from swarm_tracker.people import Frame, Observation, PeopleTracker
 from swarm_tracker.people.observation import PersonBox
 from swarm_tracker.perception import Detectors, DetectorSettings, assets
+from swarm_tracker.perception.sweep import Sweep
 
 SMALL = (320, 240)
 
@@ -76,6 +77,24 @@ def test_a_newcomer_to_an_empty_room_is_found_within_half_a_second(arrival):
     frames = [empty] * arrival + [frame] * 16
     snapshots = tracked(Observation(n * 33_333_333, one) for n, one in enumerate(frames))
     assert not ids_of(snapshots[:arrival]) and snapshots[-1].people
+
+
+def test_someone_who_comes_back_to_the_same_place_is_found_as_quickly():
+    frame = replace(standing()[0].frame, depth_m=None)
+    empty = replace(frame, color=np.full_like(frame.color, 120))
+    frames = [frame] * 3 + [empty] * 30 + [frame] * 6
+    snapshots = tracked(Observation(n * 10**8, one) for n, one in enumerate(frames))
+    assert snapshots[2].people and not snapshots[32].people and snapshots[-1].people
+
+
+def test_a_blinking_lamp_is_searched_once_in_each_state(monkeypatch):
+    searches = []
+    monkeypatch.setattr(Sweep, "search_bodies", lambda sweep: searches.append(sweep.time_s))
+    camera = standing()[0].frame.camera
+    off, on = np.full((2, camera.height, camera.width, 3), 120, np.uint8)
+    on[40:100, 40:100] = 250
+    tracked(Observation(n * 10**8, Frame(camera, (off, on)[n // 5 % 2])) for n in range(30))
+    assert searches == [0.0, 0.5]
 
 
 @pytest.mark.parametrize("late", [False, True])

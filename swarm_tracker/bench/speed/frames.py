@@ -90,12 +90,14 @@ def peer_cost(path: Path, python: Path) -> Timing:
     return Timing(costs_s, answer["found"] / len(costs_s))
 
 
-def start_up_s() -> float:
-    """Seconds from starting Python to being ready for a frame, with the caches filled."""
-    for _ in range(2):
+def start_up_s(rounds: int = 1) -> float:
+    """The least seconds from starting Python to being ready for a frame, with the caches filled."""
+    spans_s = []
+    for _ in range(1 + rounds):
         started_s = time.perf_counter()
         subprocess.run([sys.executable, "-c", _START_UP], check=True)
-    return time.perf_counter() - started_s
+        spans_s.append(time.perf_counter() - started_s)
+    return min(spans_s)
 
 
 def summary(passes: Sequence[Timing]) -> Row:

@@ -47,7 +47,8 @@ def run(args: argparse.Namespace) -> None:
     cv2.setNumThreads(1)
     if not args.mediapipe:
         print("swarm-tracker: to compare with MediaPipe, pass --mediapipe PYTHON", file=sys.stderr)
-    start_s = frames.start_up_s()  # which also keeps the compiler out of the memory measured here
+    # This also keeps the compiler out of the memory that is measured here.
+    start_s = frames.start_up_s(args.rounds)
     process, passes = {"warm_start_s": start_s}, defaultdict(list)
     # By turns, so that a machine whose speed wanders slows both sides alike.
     for _ in range(args.rounds):

@@ -1,9 +1,16 @@
 """Gated, optimal assignment of one source's readings to tracks."""
 
 from collections.abc import Sequence
+from contextlib import suppress
 from dataclasses import dataclass
+from functools import cache
+from importlib.machinery import PathFinder
+from importlib.util import module_from_spec
+from pathlib import Path
+from typing import Any
 
 import numpy as np
+import scipy
 
 from swarm_tracker.arrays import Array, Mask
 from swarm_tracker.filters.model import Gaussian
@@ -44,11 +51,22 @@ def best_pairs(scores: Array) -> list[tuple[int, int]]:
     if allowed.sum(axis=0).max() <= 1 and allowed.sum(axis=1).max() <= 1:
         rows, columns = np.nonzero(allowed)
     else:
-        # Slow to import, and people who keep apart never need it.
-        from scipy.optimize import linear_sum_assignment
-
-        rows, columns = linear_sum_assignment(np.logaddexp(scores, 0.0), maximize=True)
+        rows, columns = _solver()(np.logaddexp(scores, 0.0), maximize=True)
     return [(int(i), int(j)) for i, j in zip(rows, columns, strict=True) if allowed[i, j]]
+
+
+@cache
+def _solver() -> Any:
+    """SciPy's `linear_sum_assignment`; from its own file if that is where it has always been.
+
+    The rest of `scipy.optimize` would be a sixth of the node's start.
+    """
+    spec = PathFinder.find_spec("_lsap", [str(Path(scipy.__file__).with_name("optimize"))])
+    with suppress(ImportError, AttributeError):
+        if spec and spec.loader:
+            spec.loader.exec_module(module := module_from_spec(spec))
+            return module.linear_sum_assignment
+    return scipy.optimize.linear_sum_assignment
 
 
 def _log_odds(tracks: Sequence[Forecast], readings: Sequence[Reading]) -> Array:

@@ -37,17 +37,25 @@ class Memory:
 
 @dataclass(frozen=True)
 class Missing:
-    """Someone with an id who is no longer seen."""
+    """Someone with an id who is no longer seen. `is_hidden`: someone is now before them."""
 
     id: str
     engager: Engager
     memory: Memory
+    is_hidden: bool = False
 
 
 def recognise(newcomer: Memory, missing: list[Missing], up: Array) -> Missing | None:
     """Which of the `missing` the newcomer most likely is, if any."""
+    missing = [one for one in missing if not (one.is_hidden and _is_before(newcomer, one.memory))]
     scores = [_log_odds(one.memory, newcomer, up) for one in missing]
     return missing[int(np.argmax(scores))] if max(scores, default=0.0) > _ENOUGH else None
+
+
+def _is_before(new: Memory, old: Memory) -> bool:
+    offset_m = new.position_m - old.position_m
+    along_m = offset_m @ new.sight
+    return bool(along_m < 0 and np.linalg.norm(offset_m - along_m * new.sight) < _PLACE_M)
 
 
 def _log_odds(old: Memory, new: Memory, up: Array) -> float:

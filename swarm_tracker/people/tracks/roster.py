@@ -36,6 +36,7 @@ class _Record:
 
     displaced: list[Track]
     distinct_s: float
+    is_hidden: bool = False
 
 
 class Roster:
@@ -106,6 +107,7 @@ class Roster:
             track = known.get(finding.key) or self._welcome(time_s, finding, readings)
             if track is None or track not in self._records:
                 continue
+            self._records[track].is_hidden = finding.is_hidden
             for evidence in finding.evidence:
                 track.weigh(time_s, evidence)
             for reading in readings:
@@ -214,7 +216,7 @@ class Roster:
             self._hand_over(old.id, old.engager, track)
         elif track.memory:
             missing = self._departed * (len(self.reported) < self._config.max_people) + [
-                identity.Missing(old.id, old.engager, old.memory)
+                identity.Missing(old.id, old.engager, old.memory, self._records[old].is_hidden)
                 for old in self.reported
                 if old.memory and old.detected_s < born_s and old.existence.is_in_doubt(time_s)
             ]

@@ -33,12 +33,9 @@ def thumbnail(frame: Frame) -> Image:
     return cv2.medianBlur(levels, 5)[::2, ::2].copy()
 
 
-def changed(now: Image, *before: Image) -> Mask:
-    """Which pixels of a thumbnail differ from those of every earlier one."""
-    mask = np.ones(now.shape, bool)
-    for picture in before:
-        mask &= cv2.absdiff(now, picture) > _LEVELS
-    return mask
+def changed(now: Image, before: Image | None) -> Mask:
+    """Which pixels differ between two thumbnails."""
+    return np.ones(now.shape, bool) if before is None else cv2.absdiff(now, before) > _LEVELS
 
 
 def blobs(mask: Mask) -> Mask:
