@@ -107,4 +107,4 @@ def _advice(name: str, known: list[str]) -> str:
     leaf = name.rpartition(".")[2]
     close = [other for other in known if other.rpartition(".")[2] == leaf]
     close = close or difflib.get_close_matches(name, known, n=1)
-    return f"did you mean {close[0]!r}?" if close else "docs/parameters.md lists the settings"
+    return f"did you mean {close[0]!r}?" if close else "config/hri.yaml lists the settings"

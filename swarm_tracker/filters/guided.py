@@ -2,6 +2,9 @@
 
 Each particle's noise is drawn from a Kalman update of that noise by the measurement. The work is
 done in standard deviations of the motion's noise, where the transition is a unit Gaussian.
+
+Particles carry no covariance of their own, so the proposal approximates the optimal one, given the
+ancestor. A tenth of them ignore the measurement, or one outlier would take every particle.
 """
 
 import numpy as np

@@ -1,4 +1,12 @@
-"""Han's immune genetic algorithm. Positions are the antibodies, personal bests the memory."""
+"""Han's immune genetic algorithm. Positions are the antibodies, personal bests the memory.
+
+Where it departs from the paper, or the paper is silent:
+- The fitness is the likelihood, and it breeds while under half the particles are effective.
+  Equation 16 and the stopping rule use the true state, which no tracker has.
+- Antibodies are similar when equation 15, which is a distance, is under 0.1.
+- The paper gives no rule for the memory and no values. Ours are alpha 0.7, beta 0.2, crossover 0.8,
+  mutation 0.2 and b 2.
+"""
 
 import numpy as np
 

@@ -1,6 +1,9 @@
 """Particle filters that let an optimiser move the particles before they are weighed.
 
 The weights do not correct for the move, so these filters do not sample the posterior.
+
+Rohilla only sketches PSO and cuckoo search. His are the pulls of 2 and the 0.8 of the nests that
+are rebuilt; ours are the inertia of 0.5, the Levy index of 1.5 and the step of 0.1.
 """
 
 from collections.abc import Callable

@@ -1,4 +1,9 @@
-"""Sampling importance resampling, and the variants that change how particles are proposed."""
+"""Sampling importance resampling, and the variants that change how particles are proposed.
+
+Mollaret's equations for SIR-CV are garbled. Here velocity decays by 0.9 a step, with 0.3 of the
+motion's noise. A covariance taken from particles includes the gap between them, N^(-2/D) / N_eff of
+the motion's noise, which keeps it above zero when one particle has all the weight.
+"""
 
 import numpy as np
 

@@ -1,4 +1,26 @@
-"""TPSO, SPSO and QPSO as their papers print them: the likelihood is the whole fitness."""
+"""TPSO, SPSO and QPSO as their papers print them: the likelihood is the whole fitness.
+
+They keep the papers' moves and constants, with these corrections and readings.
+
+TPSO:
+- A personal best takes the new position, and is scored again on each frame. Algorithm 2 stores the
+  old position.
+- The MMSE estimate weights the personal bests. The paper weights the positions by the fitness of
+  other points.
+- N_eff is (sum f)^2 / sum f^2, as the printed formula is garbled.
+- It starts from the Gaussian belief, since the interface has no search bounds.
+
+SPSO:
+- A personal best is replaced by a higher fitness. Equation 6 has < for >.
+- The move's noise has 1/30 of the motion's variance. The paper gives only 0.4, for a process
+  variance of 12.
+
+SPSO and QPSO:
+- The scatter is the motion's noise plus the last displacement, capped at 3 standard deviations. A
+  spread proportional to speed is zero at rest, and unbounded it feeds on itself.
+- Converged means every personal best within 0.01 standard deviations of the leader. A fitness
+  threshold has no meaning across likelihoods, and Sun prints its test the wrong way round.
+"""
 
 from abc import abstractmethod
 

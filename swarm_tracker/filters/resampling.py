@@ -1,4 +1,8 @@
-"""Resamplers: from weights that sum to 1, to ancestors' indices and their new weights."""
+"""Resamplers: from weights that sum to 1, to ancestors' indices and their new weights.
+
+Rohilla, and the abstract of Zuo's paper that he cites, give the idea of dynamic resampling but not
+its rule, so the rule is ours.
+"""
 
 from collections.abc import Callable
 from typing import TypeAlias

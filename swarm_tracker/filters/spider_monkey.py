@@ -1,4 +1,8 @@
-"""Spider monkey optimisation, in the two phases that Rohilla, Sikri and Kapoor use."""
+"""Spider monkey optimisation, in the two phases that Rohilla, Sikri and Kapoor use.
+
+All monkeys move at once in each phase, since the likelihood scores batches. The 10 groups and the
+perturbation rate of 0.8 are as printed.
+"""
 
 import numpy as np
 

@@ -1,4 +1,7 @@
-"""One person's pose at one time: carried to another time, compared, and combined."""
+"""One person's pose at one time: carried to another time, compared, and combined.
+
+The cameras' errors are taken to be one third correlated.
+"""
 
 import math
 from collections.abc import Sequence

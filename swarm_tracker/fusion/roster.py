@@ -1,4 +1,8 @@
-"""Which of the cameras' tracks are the same person."""
+"""Which of the cameras' tracks are the same person.
+
+Tracks are assigned by position and heading, helped by each camera's own ids. One that a camera only
+predicts starts nobody, and a newcomer beside another camera's person waits a third of a second.
+"""
 
 import itertools
 from collections.abc import Iterator, Sequence

@@ -2,6 +2,9 @@
 
 Its peak is too narrow for a small swarm to come across, so one correlation over a wide window says
 where to start. The swarm then warps the template over finer features to find position and shape.
+
+It is trained every fifth frame, on a window four times the target's size. Colour histograms of the
+target and its surroundings add a term that ignores shape.
 """
 
 import math

@@ -1,4 +1,9 @@
-"""The appearance model of Han and Rohilla: a kernel-weighted 8x8x8 colour histogram."""
+"""The appearance model of Han and Rohilla: a kernel-weighted 8x8x8 colour histogram.
+
+The likelihood is exp(-200 D^2 / 2), for the Bhattacharyya distance D. It samples a 24x24 grid, so
+its cost does not grow with the box. Rohilla's three per-channel distances give way to Han's joint
+one.
+"""
 
 import numpy as np
 

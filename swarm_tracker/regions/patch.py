@@ -1,4 +1,12 @@
-"""The appearance model of Zhang and Sun: a normalised grey patch under the S/W/F mixture."""
+"""The appearance model of Zhang and Sun: a normalised grey patch under the S/W/F mixture.
+
+It departs from Zhang's text here:
+- The spatial Gaussian weights each pixel's log-likelihood. As printed, it is a constant factor.
+- A flat outlier density stands beside the three, so that an occluded pixel has a bounded cost.
+- The three confidences of the selective update are the shares of pixels that the whole model, S
+  and W, and F explain better than an outlier. Each must reach 60%.
+- Table I updates F, which the M-step holds fixed. Here F's centre stays and its share learns.
+"""
 
 from typing import Any
 

@@ -1,4 +1,8 @@
-"""Follows one region from frame to frame, notices when it is gone, and finds it again."""
+"""Follows one region from frame to frame, notices when it is gone, and finds it again.
+
+After a leap or a loss, up to 60% more than `lost_below` is asked. A match from the wide search must
+beat `found_above` by more in the first second or so, when a brief occlusion is likelier.
+"""
 
 import math
 from collections.abc import Iterable
