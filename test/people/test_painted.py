@@ -7,6 +7,7 @@ import pytest
 from scenes import scene
 
 from swarm_tracker.people import Detection
+from swarm_tracker.people.cues.painted.face import FaceDetection
 from swarm_tracker.people.cues.painted.paint import Paint
 from swarm_tracker.people.cues.painted.views import Views
 from swarm_tracker.people.cues.steady import Course
@@ -72,14 +73,51 @@ def test_still_shoulders_do_not_follow_a_turning_head():
     assert np.degrees(abs(states[-1, 6] - turn.truths[19][0].state[6])) < 4
 
 
-def test_hidden_shoulders_go_on_as_they_were_for_a_while():
+def yaws(head_rad, shoulders_rad):
+    return np.array([0, 0, 1, head_rad, 0, 0, shoulders_rad])
+
+
+def course_at(head_rad_s, shoulders_rad_s):
+    """Three seconds of turning, which end at zero yaws at time zero."""
     course = Course()
-    for step in range(30):
-        course.note(step / 10, 0.05 * step)
-    course.shift(0.1)
-    (cue,) = course.cues(3.3)
-    assert cue.yaw_rad == pytest.approx(0.5 * 3.3 + 0.1, abs=1e-3)
-    assert not course.cues(5.0)
+    for time_s in np.linspace(-3, 0, 31):
+        course.note(time_s, yaws(head_rad_s * time_s, shoulders_rad_s * time_s))
+    return course
+
+
+def test_hidden_shoulders_go_on_as_they_were_for_a_while():
+    course = course_at(0.0, 0.5)
+    course.shift(yaws(0.0, 0.1))
+    (cue,) = course.cues(0.4, yaws(1.0, 0.0))
+    assert cue.yaw_rad == pytest.approx(0.5 * 0.4 + 0.1, abs=1e-3)
+    assert not course.cues(2.0, yaws(0.0, 0.0))
+
+
+@pytest.mark.parametrize(
+    ("head_rad", "shoulders_rad"), [(0.1, 0.1), (0.7, 0.7), (-0.6, 0.0), (1.5, 1.0)]
+)
+def test_hidden_shoulders_keep_the_pace_of_a_head_that_they_turned_with(head_rad, shoulders_rad):
+    (cue,) = course_at(0.5, 0.5).cues(1.0, yaws(head_rad, 0.0))
+    assert cue.yaw_rad == pytest.approx(shoulders_rad, abs=1e-3)
+
+
+def test_unmeasured_shoulders_start_under_the_head_and_do_not_turn_it():
+    turn = scene("head_turn")
+    truth = turn.truths[17][0].state
+    head_only = np.append(truth[:6], np.nan)
+    states = played(turn, range(17, -1, -1), {0: exact(head_only, 0.3)})
+    assert np.degrees(abs(truth[3])) > 50 and np.degrees(abs(states[1, 6] - truth[3])) < 5
+    assert np.degrees(abs(states[-1, 3] - turn.truths[0][0].state[3])) < 15
+
+
+def test_a_face_that_points_far_off_still_places_the_head():
+    turn = scene("head_turn")
+    truth = turn.truths[0][0].state
+    wrong = truth + np.radians([0, 0, 0, -100, 0, 0, 0])
+    std = np.array([0.005] * 3 + [0.05] * 4)
+    face = FaceDetection(truth, std=std, skin=lambda: None, is_frontal=False)
+    states = played(turn, [0] * 6, {0: (Detection(wrong, std=np.full(7, 0.05)),), 5: (face,)})
+    assert np.linalg.norm(states[-1, :3] - truth[:3]) < 0.02
 
 
 def test_a_board_before_the_chest_does_not_turn_the_shoulders():

@@ -86,3 +86,15 @@ def test_a_track_starts_from_behind(turn):
     snapshots = tracked(observations[45:])
     errors_deg = np.degrees(states_of(snapshots[3:]) - truth.values[48:])[-8:]
     assert ids_of(snapshots) == {"p1"} and np.abs(errors_deg[:, [3, 6]]).max() < 12
+
+
+def test_a_torso_that_turned_behind_a_board_is_followed_afterwards(turn):
+    observations, truth = list(turn[0][:40]), turn[1].values[:40]
+    for step in range(18):
+        one, left = observations[16 + step], 55 * step - 300
+        depth_m = one.frame.depth_m.copy()
+        top = int(one.frame.camera.project(truth[16 + step, :3] + [0, 0.13, 0])[1])
+        depth_m[top:, max(left, 0) : max(left + 300, 0)] = 0.5
+        observations[16 + step] = replace(one, frame=replace(one.frame, depth_m=depth_m))
+    errors_deg = np.degrees(states_of(tracked(observations)) - truth)[:, 6]
+    assert np.abs(errors_deg[16:] - errors_deg[15]).max() < 5

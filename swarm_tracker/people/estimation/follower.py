@@ -103,7 +103,8 @@ class Follower:
             self._failing_s = math.inf
             self._anchor(step)
         else:
-            if fitted is Hold.COVERED and (steady := self._course.cues(step.time_s)):
+            steady = self._course.cues(step.time_s, step.prior.mean)
+            if fitted is Hold.COVERED and steady:
                 self._estimator.accept(step, self._estimator.search(step, steady))
             else:
                 self._estimator.take(step)
@@ -155,7 +156,8 @@ class Follower:
             wide = [replace(one, covariance=one.covariance + self.doubt) for one in step.readings]
             step = replace(step, readings=wide)
         rest = self._rest(time_s, _range_m(prior.mean, camera_pose)) if has_shape else []
-        steady = self._course.cues(time_s) if cue.torso.hidden_share > _PARTLY_HIDDEN else []
+        is_hidden = cue.torso.hidden_share > _PARTLY_HIDDEN
+        steady = self._course.cues(time_s, prior.mean) if is_hidden else []
         found = self._estimator.search(step, [cue, *rest, *steady])
         state = found.pose.mean
         was_held = self.hold is Hold.DEPTH or (has_shape and time_s - bust.time_s <= _GLITCH_S)
@@ -166,7 +168,7 @@ class Follower:
             if hold is Hold.DEPTH and not was_held:
                 bust.anchor.lapse(time_s - bust.time_s)
             if matches[1] is Match.DEPTH and not steady:
-                self._course.note(time_s, state[SHOULDER_YAW])
+                self._course.note(time_s, state)
             bust.learn(time_s, cue, state, matches)
             self._shift(bust, state, bust.check(cue, state, matches))
         return hold
@@ -206,7 +208,7 @@ class Follower:
         if correction.any():
             bust.shift(state, correction)
             self._estimator.shift(correction)
-            self._course.shift(correction[SHOULDER_YAW])
+            self._course.shift(correction)
 
     def _renew(self, step: GatedStep, frame: Frame, camera_pose: Transform) -> None:
         """Begin a bust if there is no sound one, or if depth can now give it a shape."""
@@ -238,6 +240,8 @@ class Follower:
         if not sound and frame.color is not None:
             painted = PaintedBust(time_s, state, anchor, self._axes)
             self._bust = painted if painted.begin(frame, camera_pose) else None
+            # The next search must start where a yaw that nothing has measured was painted.
+            self._estimator.shift(state - pose.mean)
 
 
 def _range_m(state: Array, camera_pose: Transform) -> float:

@@ -48,7 +48,7 @@ def match(tracks: Sequence[Forecast], readings: Sequence[Reading]) -> list[tuple
 def best_pairs(scores: Array) -> list[tuple[int, int]]:
     """The (row, column) pairs with the best total of these log odds; -inf forbids a pair."""
     allowed = np.isfinite(scores)
-    if allowed.sum(axis=0).max() <= 1 and allowed.sum(axis=1).max() <= 1:
+    if (allowed.sum(axis=0) <= 1).all() and (allowed.sum(axis=1) <= 1).all():
         rows, columns = np.nonzero(allowed)
     else:
         rows, columns = _solver()(np.logaddexp(scores, 0.0), maximize=True)

@@ -93,11 +93,13 @@ class MouldedBust(Bust):
         if time_s - self._learnt_s < _LEARNING_PERIOD_S:
             return
         self._learnt_s = time_s
-        for fit, placement, match in zip(
-            (cue.head, cue.torso), cue.placements(state), matches, strict=True
-        ):
-            if match is Match.DEPTH or matches[0] is Match.TEXTURE:
-                fit.learn(placement)
+        (head, torso), (head_at, torso_at) = matches, cue.placements(state)
+        if head in (Match.DEPTH, Match.TEXTURE):
+            cue.head.learn(head_at)
+        # A torso that turned while it was hidden shows a side that is not learnt yet.
+        is_new_side = torso is Match.UNCLEAR and cue.torso.hidden_share < _MOST_HIDDEN
+        if torso is Match.DEPTH or is_new_side or head is Match.TEXTURE:
+            cue.torso.learn(torso_at)
 
     def check(self, cue: BustCue, state: Array, matches: tuple[Match, Match]) -> Array:
         """A correction to `state` by the generic torso, which is rough but cannot drift."""

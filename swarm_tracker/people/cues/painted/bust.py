@@ -36,7 +36,7 @@ _DRIFT_PER_RADIAN = np.array([2e-4, 2e-4, 4e-4, 0.02, 0.02, 0.02, 0.0])
 _DRIFT_PER_METRE = np.array([1e-3, 1e-3, 0.01, 0.02, 0.02, 0.02, 0.0])
 _DRIFT_PER_SECOND = np.array([1e-5, 1e-5, 3e-5, 4e-4, 4e-4, 4e-4, 2e-4])
 _TORSO_DRIFT = np.eye(7)[6] * [[0.15], [0.03]]  # per radian, and per metre
-_HEAD_VIEW, _TORSO_VIEW = (0.38, 144), (0.8, 128)  # metres and pixels across
+_HEAD_VIEW, _TORSO_VIEW = (0.38, 144), (0.8, 96)  # metres and pixels across
 _FINE_PIXEL_M = 0.003  # in coarser images, it drifts so much faster
 _LOST_VARIANCE = np.array([0.03, 0.03, 0.05, 0.3, 0.3, 0.2, 0.03]) ** 2
 _LONGEST_STEP_S = 0.25
@@ -49,8 +49,9 @@ _AWAY_DRIFT_PER_RADIAN = np.array([1e-3, 1e-3, 3e-3, 0.15, 0.05, 0.025, 0.08])
 _AWAY_RAD_S = 0.3  # a turn that a plain back can hide
 _PROFILE_WIDENING = 4.0  # a face that is turning away reads short, and the anchor is then loose
 _AWAY_TWIST_RAD, _AWAY_ROLL_RAD = math.radians(12.0), math.radians(5.0)
+_GUESSED_RAD = 0.8  # shoulders that are as unsure as this say nothing of the head
 _POSTURE_KEPT = 0.3  # at each painting of the torso, which would otherwise slide off the person
-_FACE_LOOKS = 10
+_FACE_LOOKS, _SAME_FACE_RAD = 10, math.radians(60.0)
 _RECALL_PERIOD_S = 0.09
 _RECALL_STD = np.array([0.01, 0.01, 0.01, 0.05, 0.05, 0.05])
 
@@ -112,7 +113,7 @@ class PaintedBust(Bust):
     def check(self, cue: BustCue, state: Array, matches: tuple[Match, Match]) -> Array:
         """A correction to `state` by a kept view, and by the usual pose if they are turned away."""
         correction = self._recall(cue, state) if matches[0] is Match.TEXTURE else np.zeros(7)
-        if self._is_away:
+        if self._is_away and self.anchor.variances[SHOULDER_YAW] < _GUESSED_RAD**2:
             usual = (YAW, state[SHOULDER_YAW], _AWAY_TWIST_RAD), (ROLL, 0.0, _AWAY_ROLL_RAD)
             for hint in usual:
                 correction += self.anchor.hint(state + correction, *hint)
@@ -141,12 +142,14 @@ class PaintedBust(Bust):
         """What to add to `state`, given one more detection.
 
         The pixels and the landmarks agree on where a face is far better than on where it points,
-        so a head is turned about its face.
+        so a head is turned about its face. If it points far off, the pixels do not hold that face.
         """
         if not isinstance(reading.detection, FaceDetection):
             return super().correction(state, reading, with_depth, alone)
         if self._is_away and not reading.detection.is_frontal:
             reading = replace(reading, covariance=_PROFILE_WIDENING * reading.covariance)
+        if abs(SPACE.difference(reading.values, state)[YAW]) > _SAME_FACE_RAD:
+            return super().correction(state, reading, with_depth, alone)
         lever, moved = self._lever(state), reading.values + self._lever(reading.values)
         correction = super().correction(
             state + lever, replace(reading, values=SPACE.wrap(moved)), with_depth, alone
