@@ -9,6 +9,7 @@ from swarm_tracker.arrays import Array, Image
 from swarm_tracker.people.detector import Evidence, Expectation
 from swarm_tracker.people.observation import Detection
 from swarm_tracker.people.state import HEAD, POSITION, SHOULDER_YAW, YAW, head_rotation
+from swarm_tracker.people.tracks.association import best_pairs
 from swarm_tracker.people.transform import Transform
 from swarm_tracker.perception import rough
 from swarm_tracker.perception.detections import body_detection, face_detection, turn_from_camera
@@ -22,11 +23,12 @@ _TEXTURED_REACH_RAD = math.radians(85.0)  # texture can overshoot, and only the 
 _SQUARE_RAD = math.radians(30.0)  # within this, it gives a good range
 _FACE_DISPUTE_RAD = math.radians(12.0)
 _BODY_DISPUTE_RAD = math.radians(75.0)  # more than a neck turns, or the body model errs
-_SHOULDERS_AGREE_RAD, _TURNING_RAD_S = math.radians(15.0), 0.35
+_SHOULDERS_AGREE_RAD, _AT_REST_RAD = math.radians(15.0), math.radians(8.0)
 _SCALE_TOLERANCE, _SCALE_CREEP = 0.2, 0.02
 _SAME_RANGE, _NEARER_SHARE = 1.5, 0.78
 _PRECISE_S = 0.35  # how long a landmark model's word stands above a proposal's
 _SIZE_KNOWN_S, _SPOT_M = 0.7, 0.05
+_FAMILIAR_S, _HALF_HEAD_M = 0.5, 0.11
 _ASTRAY_M, _STROLL_M_S = 0.12, 0.3
 _LEAST_SPREAD_M, _WANDER_M_S, _MOST_SPREAD_M = 0.06, 0.4, 0.5
 _POOR_SIGHT = Evidence(-0.3)  # a person is a poor likeness from some sides
@@ -79,12 +81,13 @@ class Subject:
         self.held = self.textured = self.covered = self.still = False
         self.is_person = self.is_ranged = self.face_disputed = self.body_disputed = False
         self.is_new, self.is_sure, self.is_main = True, False, False
-        self.face_agreements, self._agreements, self._turning_rad_s = 0, 0, 0.0
+        self.face_agreements, self._agreements = 0, 0
         self._variance, self._least_variance = 0.0, math.inf
         self.face_s = self.body_s = self.look_s = self.faced_s = self._precise_s = LONG_AGO_S
-        self.found_s = self.plain_s = time_s
+        self.found_s = self.plain_s = self._met_s = time_s
         self.face_scale, self.body_scale, self._rough_scale = Scale(), Scale(), Scale()
         self._shoulders: Array | None = None
+        self._agreed: Array | None = None  # the same when the body model last measured them
         self._face_m = 0.0
         self._trail = rough.Trail()
 
@@ -97,7 +100,7 @@ class Subject:
         self.centre_m, self.face, self.body = to_camera.apply(state[POSITION]), None, None
         self.velocity_m_s = to_camera.rotation @ expectation.velocity[POSITION]
         self.proposals, self.evidence = [], []
-        self.is_main, self._turning_rad_s = expectation.is_main, expectation.velocity[SHOULDER_YAW]
+        self.is_main = expectation.is_main
         self.held, self.textured = expectation.held, expectation.textured
         self.covered, self.is_person = expectation.covered, expectation.is_person
         self.looks, self.is_sure = expectation.looks, expectation.is_sure
@@ -131,10 +134,20 @@ class Subject:
         return self.held or self.time_s - self.faced_s < _PRECISE_S
 
     @property
+    def is_familiar(self) -> bool:
+        """Whether they were seen for so long that their looks are no background's."""
+        return self.plain_s - self._met_s >= _FAMILIAR_S
+
+    @property
     def faces_camera(self) -> bool:
         """Whether their face should show."""
         reach_rad = _TEXTURED_REACH_RAD if self.textured else _FACE_REACH_RAD
         return self.head is not None and turn_from_camera(self.centre_m, self.head) < reach_rad
+
+    @property
+    def shows_face(self) -> bool:
+        """Whether their face is known to be at their place."""
+        return bool(self.face) or (self.is_followed and self.faces_camera)
 
     @property
     def is_twisted(self) -> bool:
@@ -149,7 +162,7 @@ class Subject:
         """
         if self._shoulders is not None and abs(self._shoulders[2]) > math.sin(_SQUARE_RAD):
             return False
-        return self._agreements >= 2 and abs(self._turning_rad_s) < _TURNING_RAD_S
+        return self._agreements >= 2 and not _apart(self._shoulders, self._agreed, _AT_REST_RAD)
 
     @property
     def drift_rad(self) -> float:
@@ -198,7 +211,7 @@ class Subject:
         pairs = (body.shoulders, self._shoulders), (body.head[:, 1], left)
         self.body_disputed = any(_apart(*pair, _BODY_DISPUTE_RAD) for pair in pairs)
         agrees = not _apart(body.shoulders, self._shoulders, _SHOULDERS_AGREE_RAD)
-        self._agreements = self._agreements + 1 if agrees else 0
+        self._agreements, self._agreed = self._agreements + 1 if agrees else 0, self._shoulders
         square = face and turn_from_camera(face.centre_m, face.head) < _SQUARE_RAD
         if not body.scale and (square or not self.body_scale.is_set):
             self.body_scale.adopt(self.place_m[2] / body.centre_m[2])
@@ -256,6 +269,18 @@ def owner_of(centre_m: Array, subjects: Sequence[Subject]) -> Subject | None:
     """The subject whose head is at a place of which the range is only roughly known."""
     near = [one for one in subjects if _same_head(one.place_m, centre_m)]
     return min(near, key=lambda one: across_m(one.place_m, centre_m), default=None)
+
+
+def face_owners(faces_m: Sequence[Array], subjects: Sequence[Subject]) -> list[Subject | None]:
+    """Whose each face is, if anybody's. Nobody has two."""
+    scores = np.full((len(faces_m), len(subjects)), -np.inf)
+    for row, centre_m in enumerate(faces_m):
+        for column, one in enumerate(subjects):
+            off_m = across_m(one.place_m, centre_m)
+            if _same_head(one.place_m, centre_m) and not (one.shows_face and off_m > _HALF_HEAD_M):
+                scores[row, column] = -off_m
+    pairs = dict(best_pairs(scores + SAME_HEAD_M))
+    return [subjects[pairs[row]] if row in pairs else None for row in range(len(faces_m))]
 
 
 def _same_head(one_m: Array, other_m: Array) -> bool:

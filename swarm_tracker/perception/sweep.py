@@ -16,7 +16,7 @@ from swarm_tracker.perception.proposals.depth_verdict import judge_by_depth
 from swarm_tracker.perception.proposals.free_space import is_empty
 from swarm_tracker.perception.proposals.proposal import SAME_HEAD_M, Proposal, across_m
 from swarm_tracker.perception.settings import DetectorSettings
-from swarm_tracker.perception.subject import Subject, face_shows, owner_of
+from swarm_tracker.perception.subject import Subject, face_owners, face_shows
 
 _FARTHEST_M = 8.0  # of a newcomer
 _LEAST_CEILING = -3.0
@@ -68,19 +68,17 @@ class Sweep:
 
     def search_faces(self) -> None:
         """Meet newcomers, and find faces that a track has in the wrong place or turned away."""
-        for centre_m, head in self._models.face(self._folder).find(self.frame):
-            owner = owner_of(centre_m, self.subjects)
-            known = owner and (owner.face or (owner.is_followed and owner.faces_camera))
-            if owner and known and across_m(owner.place_m, centre_m) > _HEAD_M:
-                owner = None
-            elif known:
+        found = self._models.face(self._folder).find(self.frame)
+        owners = face_owners([centre_m for centre_m, _ in found], self.subjects)
+        for (centre_m, head), owner in zip(found, owners, strict=True):
+            if owner and owner.shows_face:
                 continue
             if not owner and judge_by_depth(self.frame, centre_m).is_false:
                 continue
             newcomer = owner or Subject(centre_m, self.time_s)
             self.measure_face(newcomer, centre_m, head)
             if not owner and newcomer.face:
-                self._meet_face(newcomer)
+                self._meet_face(newcomer, owners)
 
     def search_shapes(self, is_news: Callable[[Array], bool]) -> None:
         """Search the depth. `is_news` says where a newcomer is worth considering."""
@@ -108,17 +106,24 @@ class Sweep:
         self._distribute(late, lambda _: True)
 
     def look_closely(self, one: Subject) -> None:
-        """Look for a body where one is expected. Finding none counts against it."""
+        """Look for a body where one is expected. Finding none counts against it.
+
+        It also meets those beside them, whom a search of the whole image sees as one body.
+        """
         model = self._models.keypoints(self._folder)
         assert model is not None and self.frame.color is not None
         one.look_s = self.time_s
         found = self._checked(torso.look_closely(model, self.frame, one.place_m, self._up))
         owners = assign(found, self.subjects, self.frame, self._up)
         own = [found[index] for index, owner in owners.items() if owner is one]
+        for index, other in enumerate(found):
+            if index not in owners and other.evidence.log_odds > 0:
+                self._meet(other)
         if own:
             one.take_proposal(own[0])
         elif not (one.covered or one.face or change.is_dark(self.frame.color)):
-            followed = one.is_person and (one.held or one.is_found or self._looks_right(one))
+            familiar = one.is_familiar and self._looks_right(one)
+            followed = one.is_person and (one.held or one.is_found or familiar)
             _, chest_row = self.frame.camera.project(one.place_m - _CHEST_M * self._up)
             cut_off = one.is_found and chest_row > self.frame.camera.height
             one.evidence.append(_NOT_FOUND_BUT_FOLLOWED if followed or cut_off else _NOT_FOUND)
@@ -164,17 +169,26 @@ class Sweep:
         for index, owner in owners.items():
             owner.take_proposal(proposals[index])
         for index, one in enumerate(proposals):
-            likely = one.evidence.ceiling > _LEAST_CEILING and one.centre_m[2] < _FARTHEST_M
-            if index not in owners and likely and is_news(one.centre_m) and not self._is_taken(one):
-                self.subjects.append(Subject(one.centre_m, self.time_s))
-                self.subjects[-1].take_proposal(one)
+            if index not in owners and is_news(one.centre_m):
+                self._meet(one)
 
-    def _meet_face(self, newcomer: Subject) -> None:
-        """A face that is near nobody is a newcomer's, or that of someone who has moved fast."""
+    def _meet(self, proposal: Proposal) -> None:
+        """A proposal that is nobody's is a newcomer's, if it is near and likely enough."""
+        likely = proposal.evidence.ceiling > _LEAST_CEILING and proposal.centre_m[2] < _FARTHEST_M
+        if likely and not self._is_taken(proposal):
+            self.subjects.append(Subject(proposal.centre_m, self.time_s))
+            self.subjects[-1].take_proposal(proposal)
+
+    def _meet_face(self, newcomer: Subject, placed: Sequence[Subject | None] = ()) -> None:
+        """A face near nobody is a newcomer's, or that of someone not `placed`, who moved fast."""
         assert newcomer.face is not None
         centre_m = newcomer.centre_m = newcomer.place_m
         proposal = Proposal("", centre_m, 0.03, 0.05 * centre_m[2], newcomer.is_ranged, Evidence(0))
-        faceless = [one for one in self.subjects if not (one.face or one.is_behind(newcomer.face))]
+        faceless = [
+            one
+            for one in self.subjects
+            if not (one.face or one in placed or one.is_behind(newcomer.face))
+        ]
         if owner := assign([proposal], faceless, self.frame, self._up).get(0):
             owner.take_face(newcomer.face, self.subjects)
         else:

@@ -11,8 +11,14 @@ from swarm_tracker.io.config import Config
 from swarm_tracker.io.stream.stage4_decode import Located
 from swarm_tracker.io.stream.stage5_track import Pipeline
 from swarm_tracker.people import Frame, Observation, PeopleTracker
+from swarm_tracker.people.detector import Evidence
 from swarm_tracker.people.observation import PersonBox
 from swarm_tracker.perception import Detectors, DetectorSettings, assets
+from swarm_tracker.perception.networks.body import BodyModel
+from swarm_tracker.perception.networks.face import FaceModel
+from swarm_tracker.perception.proposals import torso
+from swarm_tracker.perception.proposals.proposal import Proposal
+from swarm_tracker.perception.subject import Subject, face_owners
 from swarm_tracker.perception.sweep import Sweep
 
 SMALL = (320, 240)
@@ -85,6 +91,38 @@ def test_someone_who_comes_back_to_the_same_place_is_found_as_quickly():
     frames = [frame] * 3 + [empty] * 30 + [frame] * 6
     snapshots = tracked(Observation(n * 10**8, one) for n, one in enumerate(frames))
     assert snapshots[2].people and not snapshots[32].people and snapshots[-1].people
+
+
+def test_two_faces_that_are_close_together_are_not_one_persons():
+    known = Subject(np.array([0.0, 0.0, 1.0]), 0.0)
+    beside, own, far = (np.array([x, 0.0, 1.0]) for x in (0.08, 0.01, 0.6))
+    assert face_owners([beside, own, far], [known]) == [None, known, None]
+    assert face_owners([own], []) == [None] and face_owners([], [known]) == []
+
+
+def test_a_close_look_meets_the_neighbour_whom_the_search_missed(monkeypatch):
+    pair = scene("group", rate_hz=10, duration_s=0.6, people=2).keeping(depth=False, detections_s=0)
+    both = [
+        Proposal(torso.SOURCE, one.state[:3], 0.04, 0.15, False, Evidence(3.0))
+        for one in scene("group", rate_hz=10, duration_s=0.6, people=2).truths[0]
+    ]
+    monkeypatch.setattr(torso, "survey", lambda *_: [replace(both[0], evidence=Evidence(0.5))])
+    monkeypatch.setattr(torso, "look_closely", lambda *_: both)
+    assert len(tracked(pair, face=False)[-1].people) == 2
+
+
+@pytest.mark.parametrize(("seen_s", "lasts"), [(0.0, False), (0.8, True)])
+def test_texture_keeps_only_someone_who_was_seen_for_a_while(monkeypatch, seen_s, lasts):
+    frames = scene("head_turn").keeping(depth=False, detections_s=0)
+    seen = round(seen_s * 15) + 1
+    tracker = PeopleTracker(detector=Detectors())
+    assert all(tracker.update(one).people for one in frames[:seen])
+    for owner, name in ((torso, "survey"), (torso, "look_closely"), (FaceModel, "find")):
+        monkeypatch.setattr(owner, name, lambda *_: [])
+    for owner in (FaceModel, BodyModel):
+        monkeypatch.setattr(owner, "measure", lambda *_: None)
+    snapshots = [tracker.update(one) for one in frames[seen : seen + 22]]
+    assert bool(snapshots[-1].people) == lasts
 
 
 def test_a_blinking_lamp_is_searched_once_in_each_state(monkeypatch):

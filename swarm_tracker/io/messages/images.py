@@ -260,7 +260,8 @@ def _compressed_depth(message: Any) -> Image:
 
 def _metres(depth: Image, unit_m: float) -> Image:
     if depth.dtype == np.uint16 and unit_m <= 0.001:
-        return np.multiply(depth, np.float32(unit_m or 0.001), dtype=np.float32)
+        metres = depth.astype(np.float32)
+        return np.multiply(metres, np.float32(unit_m or 0.001), out=metres)
     with np.errstate(all="ignore"):
         depth = depth * np.float32(unit_m) if unit_m else depth
         sample = depth[::8, ::8]
