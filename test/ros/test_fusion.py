@@ -44,11 +44,11 @@ class Walk:
             lambda: all(o.get_subscription_count() for o in self._outlets.values()), output
         )
         for name in OFF_M:
-            self.answers.clear()
-            while not self.answers:
+            first_ms = self.ms  # an older answer may be the other camera's
+            while not self._has(self.answers, first_ms):
                 assert self.ms < 1000 * live.PATIENCE_S, output()
                 self._send(name, self.ms, False)
-                self.probe.until(lambda: self.answers, 0.1)
+                self._await(self.answers, first_ms, 0.1)
                 self.ms += 50
 
     def go(self, seconds, lag_ms=0, **sees):
@@ -63,8 +63,11 @@ class Walk:
         self._await(self.answers, self.ms - 50)
         return [(each.id, each.pose.position.x) for each in self.answers[-1].people]
 
-    def _await(self, answers, ms):
-        self.probe.until(lambda: answers and stamp_ns(answers[-1].header) >= at(ms), 5.0)
+    def _has(self, answers, ms):
+        return answers and stamp_ns(answers[-1].header) >= at(ms)
+
+    def _await(self, answers, ms, timeout_s=5.0):
+        self.probe.until(lambda: self._has(answers, ms), timeout_s)
 
     def _send(self, name, ms, sees):
         values = np.array([2 + OFF_M[name], ms / 1000, 1.6, np.pi / 2, 0, 0, np.pi / 2])
