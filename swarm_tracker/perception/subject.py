@@ -28,7 +28,7 @@ _SCALE_TOLERANCE, _SCALE_CREEP = 0.2, 0.02
 _SAME_RANGE, _NEARER_SHARE = 1.5, 0.78
 _PRECISE_S = 0.35  # how long a landmark model's word stands above a proposal's
 _SIZE_KNOWN_S, _SPOT_M = 0.7, 0.05
-_FAMILIAR_S, _HALF_HEAD_M = 0.5, 0.11
+_HALF_HEAD_M = 0.11
 _ASTRAY_M, _STROLL_M_S = 0.12, 0.3
 _LEAST_SPREAD_M, _WANDER_M_S, _MOST_SPREAD_M = 0.06, 0.4, 0.5
 _POOR_SIGHT = Evidence(-0.3)  # a person is a poor likeness from some sides
@@ -84,7 +84,7 @@ class Subject:
         self.face_agreements, self._agreements = 0, 0
         self._variance, self._least_variance = 0.0, math.inf
         self.face_s = self.body_s = self.look_s = self.faced_s = self._precise_s = LONG_AGO_S
-        self.found_s = self.plain_s = self._met_s = time_s
+        self.found_s = self.plain_s = time_s
         self.face_scale, self.body_scale, self._rough_scale = Scale(), Scale(), Scale()
         self._shoulders: Array | None = None
         self._agreed: Array | None = None  # the same when the body model last measured them
@@ -132,11 +132,6 @@ class Subject:
     def is_followed(self) -> bool:
         """Whether depth or the face mesh has them, so that rougher means are not needed."""
         return self.held or self.time_s - self.faced_s < _PRECISE_S
-
-    @property
-    def is_familiar(self) -> bool:
-        """Whether they were seen for so long that their looks are no background's."""
-        return self.plain_s - self._met_s >= _FAMILIAR_S
 
     @property
     def faces_camera(self) -> bool:

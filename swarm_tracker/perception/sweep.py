@@ -19,6 +19,7 @@ from swarm_tracker.perception.settings import DetectorSettings
 from swarm_tracker.perception.subject import Subject, face_owners, face_shows
 
 _FARTHEST_M = 8.0  # of a newcomer
+_TEXTURE_RANGE_M = 2.5  # a farther head is so small that its texture may be the background's
 _LEAST_CEILING = -3.0
 _HEAD_M, _NECK_M, _TORSO_M = 0.11, 0.15, 0.24  # half a head, down to the shoulders, half a torso
 _BEHIND_M, _CHEST_M = 0.1, 0.5
@@ -122,8 +123,8 @@ class Sweep:
         if own:
             one.take_proposal(own[0])
         elif not (one.covered or one.face or change.is_dark(self.frame.color)):
-            familiar = one.is_familiar and self._looks_right(one)
-            followed = one.is_person and (one.held or one.is_found or familiar)
+            is_theirs = one.centre_m[2] < _TEXTURE_RANGE_M and self._looks_right(one)
+            followed = one.is_person and (one.held or one.is_found or is_theirs)
             _, chest_row = self.frame.camera.project(one.place_m - _CHEST_M * self._up)
             cut_off = one.is_found and chest_row > self.frame.camera.height
             one.evidence.append(_NOT_FOUND_BUT_FOLLOWED if followed or cut_off else _NOT_FOUND)

@@ -10,7 +10,7 @@ from scenes import ids_of, scene
 from swarm_tracker.io.config import Config
 from swarm_tracker.io.stream.stage4_decode import Located
 from swarm_tracker.io.stream.stage5_track import Pipeline
-from swarm_tracker.people import Frame, Observation, PeopleTracker
+from swarm_tracker.people import Camera, Frame, Observation, PeopleTracker
 from swarm_tracker.people.detector import Evidence
 from swarm_tracker.people.observation import PersonBox
 from swarm_tracker.perception import Detectors, DetectorSettings, assets
@@ -111,10 +111,11 @@ def test_a_close_look_meets_the_neighbour_whom_the_search_missed(monkeypatch):
     assert len(tracked(pair, face=False)[-1].people) == 2
 
 
-@pytest.mark.parametrize(("seen_s", "lasts"), [(0.0, False), (0.8, True)])
-def test_texture_keeps_only_someone_who_was_seen_for_a_while(monkeypatch, seen_s, lasts):
-    frames = scene("head_turn").keeping(depth=False, detections_s=0)
-    seen = round(seen_s * 15) + 1
+@pytest.mark.parametrize(("zoom", "lasts"), [(1, True), (4, False)], ids=["near", "far"])
+def test_texture_alone_keeps_only_a_near_head(monkeypatch, zoom, lasts):
+    frames, seen = scene("head_turn").keeping(depth=False, detections_s=0), 3
+    camera = Camera.from_focal(640, 480, zoom * frames[0].frame.camera.fx)
+    frames = [replace(one, frame=replace(one.frame, camera=camera)) for one in frames]
     tracker = PeopleTracker(detector=Detectors())
     assert all(tracker.update(one).people for one in frames[:seen])
     for owner, name in ((torso, "survey"), (torso, "look_closely"), (FaceModel, "find")):
