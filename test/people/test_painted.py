@@ -7,6 +7,7 @@ import pytest
 from scenes import scene
 
 from swarm_tracker.people import Detection
+from swarm_tracker.people.cues.bust.closeup import Closeup
 from swarm_tracker.people.cues.painted.face import FaceDetection
 from swarm_tracker.people.cues.painted.paint import Paint
 from swarm_tracker.people.cues.painted.views import Views
@@ -133,3 +134,13 @@ def test_a_board_before_the_chest_does_not_turn_the_shoulders():
         for snapshot, (truth,) in zip(turn.track(observations), turn.truths, strict=False)
     ]
     assert np.degrees(np.abs(np.array(errors[8:]) - errors[7])).max() < 4
+
+
+@pytest.mark.parametrize(
+    ("point_m", "shown"),
+    [((0.1, 0.0, 1.1), True), ((0.3, 0.0, 1.0), False), ((0, -3, 1), False), ((0, 0, -1), False)],
+)
+def test_a_closeup_knows_what_lies_outside_it(point_m, shown):
+    frame = scene("head_turn").observations[0].frame
+    closeup = Closeup.of(frame, np.array([0.0, 0.0, 1.0]), 0.42)
+    assert closeup.shows(np.array(point_m)) == shown

@@ -39,6 +39,13 @@ class Closeup:
         """How much of the part one pixel of the source covers."""
         return self.depth_grain_m / _GRAIN_PX
 
+    def shows(self, point_m: Array) -> bool:
+        """Whether a point is in these images. Outside, the kernels read their edge instead."""
+        image = self.texture if self.depth_m is None else self.depth_m
+        (x, y, z), (focal, column, row) = point_m.tolist(), map(float, self.lens)
+        reach = 0 if image is None else z * len(image)
+        return 0 < focal * x + column * z < reach and 0 < focal * y + row * z < reach
+
     @classmethod
     def fine(cls, frame: Frame, centre_m: Array, span_m: float, most_px: int) -> "Closeup":
         """With no more pixels than the source has, so that a far person has contrast too."""

@@ -156,6 +156,8 @@ class Fit:
         if self.hidden_share > _MOST_HIDDEN:
             return Match.COVERED
         pose, closeup, surface = self.pose(placement), self.closeup, self.surface
+        if not closeup.shows(pose[:, 3]):
+            return Match.UNCLEAR
         if closeup.depth_m is not None:
             seen_m, expected_m = self._depths(pose)
             gaps_m, known = seen_m - expected_m, seen_m > 0
