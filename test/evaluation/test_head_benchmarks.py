@@ -1,4 +1,5 @@
 import json
+from pathlib import Path
 
 from swarm_tracker.bench.speed import frames
 from swarm_tracker.cli.main import main
@@ -23,6 +24,14 @@ def test_the_ablation_shows_what_depth_adds_to_noisy_detections(tmp_path, capsys
 def test_the_speed_benchmark_times_frames_in_which_everyone_is_tracked():
     row = frames.summary([frames.tracker_cost(frames.scene(3, people=2))])
     assert row["people"] == 2 and row["mean_ms"] > 0
+
+
+def test_the_peer_is_given_its_pose_model(tmp_path):
+    python = tmp_path / "python"
+    answer = json.dumps({"clock_s": list(range(21)), "found": 10})
+    python.write_text(f"#!/bin/sh\ntest \"$5\" = pose.task && echo '{answer}'\n")
+    python.chmod(0o755)
+    assert frames.peer_cost(tmp_path, frames.Peer(python, Path("pose.task"))).people == 0.5
 
 
 def test_a_python_without_mediapipe_is_named(tmp_path, capsys):

@@ -40,6 +40,14 @@ class Timing:
     people: float
 
 
+@dataclass(frozen=True)
+class Peer:
+    """A Python that has MediaPipe, and the `.task` file that its releases after 0.10.21 need."""
+
+    python: Path
+    pose_model: Path | None = None
+
+
 def scene(frames: int, size: tuple[int, int] = (640, 480), people: int = 1) -> Simulation:
     """People who face the camera, at 30 Hz."""
     return Simulation("group", duration_s=(frames + MEETING_FRAMES) / 30, size=size, people=people)
@@ -58,30 +66,31 @@ def tracker_cost(simulation: Simulation) -> Timing:
     return Timing(np.array(costs_s), float(np.mean(counts[MEETING_FRAMES:])))
 
 
-def mediapipe_cost(simulation: Simulation, python: Path) -> Timing:
+def mediapipe_cost(simulation: Simulation, peer: Peer) -> Timing:
     """The same for the peer, on the same colour images."""
     colours = (one.frame.color for one, _ in simulation if one.frame)
-    return peer_cost_of_images((one for one in colours if one is not None), python)
+    return peer_cost_of_images((one for one in colours if one is not None), peer)
 
 
-def peer_cost_of_images(images: Iterable[Image], python: Path) -> Timing:
+def peer_cost_of_images(images: Iterable[Image], peer: Peer) -> Timing:
     """`peer_cost` of decoded images."""
     with tempfile.TemporaryDirectory() as folder:
         for number, image in enumerate(images):
             cv2.imwrite(f"{folder}/{number:08}.bmp", image)
-        return peer_cost(Path(folder), python)
+        return peer_cost(Path(folder), peer)
 
 
-def peer_cost(path: Path, python: Path) -> Timing:
+def peer_cost(path: Path, peer: Peer) -> Timing:
     """Of MediaPipe's FaceLandmarker plus Pose, run by another Python on a video or pictures."""
     model = model_path("face_landmarker.task")
+    models = [model, peer.pose_model] if peer.pose_model else [model]
     try:
-        command = [str(python), "-I", mediapipe_peer.__file__, str(path), str(model)]
+        command = [str(one) for one in (peer.python, "-I", mediapipe_peer.__file__, path, *models)]
         output = subprocess.run(command, capture_output=True, check=True, text=True).stdout
     except (OSError, subprocess.CalledProcessError) as error:
         raise SwarmTrackerError(
-            f"{python} could not run MediaPipe; name the Python of an environment "
-            "with `pip install mediapipe==0.10.21`"
+            f"{peer.python} could not run MediaPipe; name the Python of an environment with "
+            "`pip install mediapipe==0.10.21`, or of a later one and a readable --pose-model"
         ) from error
     answer = json.loads(output.splitlines()[-1])
     costs_s = np.diff(answer["clock_s"])

@@ -22,7 +22,7 @@ def _decoded(path: Path) -> Iterator[Any]:
         yield image
 
 
-def main(path: str, model: str) -> None:
+def main(path: str, model: str, pose_model: str = "") -> None:
     """Each frame's CPU seconds over all threads, with decoding, and how many gave face and body."""
     import mediapipe
 
@@ -34,15 +34,25 @@ def main(path: str, model: str) -> None:
         output_facial_transformation_matrixes=True,
     )
     landmarker = vision.FaceLandmarker.create_from_options(options)
-    pose, clock_s, found = mediapipe.solutions.pose.Pose(), [time.process_time()], 0
+    if pose_model:
+        pose = vision.PoseLandmarker.create_from_options(
+            vision.PoseLandmarkerOptions(
+                mediapipe.tasks.BaseOptions(model_asset_path=pose_model),
+                running_mode=vision.RunningMode.VIDEO,
+            )
+        )
+    else:
+        pose = mediapipe.solutions.pose.Pose()
+    clock_s, found = [time.process_time()], 0
     for number, image in enumerate(_decoded(Path(path))):
         rgb = cv2.cvtColor(image, cv2.COLOR_BGR2RGB)
-        face = landmarker.detect_for_video(
-            mediapipe.Image(mediapipe.ImageFormat.SRGB, rgb), 33 * number
-        )
-        found += bool(pose.process(rgb).pose_landmarks) and bool(face.face_landmarks)
+        frame = mediapipe.Image(mediapipe.ImageFormat.SRGB, rgb), 33 * number
+        face = landmarker.detect_for_video(*frame)
+        body = pose.detect_for_video(*frame) if pose_model else pose.process(rgb)
+        found += bool(body.pose_landmarks) and bool(face.face_landmarks)
         clock_s.append(time.process_time())
     landmarker.close()
+    pose.close()
     print(json.dumps({"clock_s": clock_s, "found": found}))
 
 

@@ -34,19 +34,19 @@ def tracker_cost(path: Path) -> frames.Timing:
     return frames.Timing(np.diff(clock_s), float(np.mean(counts)))
 
 
-def mediapipe_cost(path: Path, python: Path) -> frames.Timing:
+def mediapipe_cost(path: Path, peer: frames.Peer) -> frames.Timing:
     """The same for the peer, which decodes the same bytes."""
     recording = Recording(path)
     if recording.kind is not Kind.BAG:
-        return frames.peer_cost(path, python)
+        return frames.peer_cost(path, peer)
     images = [one.data for one in recording.messages() if one.role is Role.COLOR]
     if not (images and hasattr(images[0], "format")):
         colours = (one.frame.color for one in recording.observations() if one.frame)
-        return frames.peer_cost_of_images((one for one in colours if one is not None), python)
+        return frames.peer_cost_of_images((one for one in colours if one is not None), peer)
     with tempfile.TemporaryDirectory() as folder:
         for number, image in enumerate(images):
             Path(folder, f"{number:08}").write_bytes(bytes(image.data))
-        return frames.peer_cost(Path(folder), python)
+        return frames.peer_cost(Path(folder), peer)
 
 
 @contextmanager

@@ -39,6 +39,12 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "--mediapipe", type=Path, metavar="PYTHON", help="a Python that has mediapipe==0.10.21"
     )
+    parser.add_argument(
+        "--pose-model",
+        type=Path,
+        metavar="TASK",
+        help="Google's pose_landmarker_full.task, so that PYTHON may have a later mediapipe",
+    )
     add_json_argument(parser)
 
 
@@ -72,9 +78,10 @@ def run(args: argparse.Namespace) -> None:
 
 
 def _peer_timing(args: argparse.Namespace) -> frames.Timing:
+    peer = frames.Peer(args.mediapipe, args.pose_model)
     if args.recordings:
-        return recordings.mediapipe_cost(args.recordings[0], args.mediapipe)
-    return frames.mediapipe_cost(frames.scene(args.frames), args.mediapipe)
+        return recordings.mediapipe_cost(args.recordings[0], peer)
+    return frames.mediapipe_cost(frames.scene(args.frames), peer)
 
 
 def _tracker_timings(args: argparse.Namespace) -> Iterator[tuple[str, frames.Timing]]:
