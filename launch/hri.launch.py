@@ -2,7 +2,7 @@
 
 from pathlib import Path
 
-from ament_index_python.packages import get_package_share_directory
+from ament_index_python.packages import get_package_share_directory, get_packages_with_prefixes
 from launch.actions import DeclareLaunchArgument, LogInfo, OpaqueFunction, Shutdown
 from launch.logging import launch_config
 from launch_ros.actions import Node
@@ -103,6 +103,9 @@ def _nodes(context):
         hint = f"For {SENSORS[given['sensor']]}, start the driver like this: {preset.driver}"
         actions.insert(0, LogInfo(msg=hint))
     if is_set["rviz"]:
+        # launch_ros would fail only once the node has started, and leave it running.
+        if "rviz2" not in get_packages_with_prefixes():
+            raise RuntimeError("rviz:=true needs rviz2; install ros-$ROS_DISTRO-rviz2")
         layout = _rviz_layout(Preset() if is_set["demo"] else preset, given["tracking_frame"])
         clock = {"use_sim_time": is_set["use_sim_time"]}
         shared["package"] = "rviz2"

@@ -60,3 +60,10 @@ def test_a_missing_parameter_file_is_named(probe):
     command = [*LAUNCH, "params_file:=absent.yaml"]
     done = subprocess.run(command, capture_output=True, text=True, timeout=live.PATIENCE_S)
     assert done.returncode and "absent.yaml does not exist" in done.stdout
+
+
+@pytest.mark.skipif(bool(shutil.which("rviz2")), reason="rviz2 is installed")
+def test_a_missing_rviz_is_named_before_the_node_starts(probe):
+    command = [*LAUNCH, "rviz:=true"]
+    done = subprocess.run(command, capture_output=True, text=True, timeout=live.PATIENCE_S)
+    assert done.returncode and "needs rviz2" in done.stdout and "started" not in done.stdout
