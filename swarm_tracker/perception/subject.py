@@ -14,7 +14,7 @@ from swarm_tracker.people.transform import Transform
 from swarm_tracker.perception import rough
 from swarm_tracker.perception.detections import body_detection, face_detection, turn_from_camera
 from swarm_tracker.perception.networks.landmark_pose import LandmarkPose
-from swarm_tracker.perception.proposals.proposal import SAME_HEAD_M, Proposal, across_m
+from swarm_tracker.perception.proposals.proposal import HALF_HEAD_M, SAME_HEAD_M, Proposal, across_m
 
 LONG_AGO_S = -1e6
 
@@ -28,7 +28,6 @@ _SCALE_TOLERANCE, _SCALE_CREEP = 0.2, 0.02
 _SAME_RANGE, _NEARER_SHARE = 1.5, 0.78
 _PRECISE_S = 0.35  # how long a landmark model's word stands above a proposal's
 _SIZE_KNOWN_S, _SPOT_M = 0.7, 0.05
-_HALF_HEAD_M = 0.11
 _ASTRAY_M, _STROLL_M_S = 0.12, 0.3
 _LEAST_SPREAD_M, _WANDER_M_S, _MOST_SPREAD_M = 0.06, 0.4, 0.5
 _POOR_SIGHT = Evidence(-0.3)  # a person is a poor likeness from some sides
@@ -272,9 +271,9 @@ def face_owners(faces_m: Sequence[Array], subjects: Sequence[Subject]) -> list[S
     for row, centre_m in enumerate(faces_m):
         for column, one in enumerate(subjects):
             off_m = across_m(one.place_m, centre_m)
-            if _same_head(one.place_m, centre_m) and not (one.shows_face and off_m > _HALF_HEAD_M):
-                scores[row, column] = -off_m
-    pairs = dict(best_pairs(scores + SAME_HEAD_M))
+            if _same_head(one.place_m, centre_m) and not (one.shows_face and off_m > HALF_HEAD_M):
+                scores[row, column] = SAME_HEAD_M - off_m
+    pairs = dict(best_pairs(scores))
     return [subjects[pairs[row]] if row in pairs else None for row in range(len(faces_m))]
 
 

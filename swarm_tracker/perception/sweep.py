@@ -14,14 +14,14 @@ from swarm_tracker.perception.proposals import boxes, change, shapes, torso
 from swarm_tracker.perception.proposals.assignment import assign
 from swarm_tracker.perception.proposals.depth_verdict import judge_by_depth
 from swarm_tracker.perception.proposals.free_space import is_empty
-from swarm_tracker.perception.proposals.proposal import SAME_HEAD_M, Proposal, across_m
+from swarm_tracker.perception.proposals.proposal import HALF_HEAD_M, SAME_HEAD_M, Proposal, across_m
 from swarm_tracker.perception.settings import DetectorSettings
 from swarm_tracker.perception.subject import Subject, face_owners, face_shows
 
 _FARTHEST_M = 8.0  # of a newcomer
 _TEXTURE_RANGE_M = 2.5  # a farther head is so small that its texture may be the background's
 _LEAST_CEILING = -3.0
-_HEAD_M, _NECK_M, _TORSO_M = 0.11, 0.15, 0.24  # half a head, down to the shoulders, half a torso
+_NECK_M, _TORSO_M = 0.15, 0.24  # down to the shoulders, half a torso
 _BEHIND_M, _CHEST_M = 0.1, 0.5
 
 _NOT_FOUND = Evidence(-1.8, seen=False)
@@ -123,8 +123,10 @@ class Sweep:
         if own:
             one.take_proposal(own[0])
         elif not (one.covered or one.face or change.is_dark(self.frame.color)):
-            is_theirs = one.centre_m[2] < _TEXTURE_RANGE_M and self._looks_right(one)
-            followed = one.is_person and (one.held or one.is_found or is_theirs)
+            is_near = one.centre_m[2] < _TEXTURE_RANGE_M
+            followed = one.is_person and (
+                one.held or one.is_found or (is_near and self._looks_right(one))
+            )
             _, chest_row = self.frame.camera.project(one.place_m - _CHEST_M * self._up)
             cut_off = one.is_found and chest_row > self.frame.camera.height
             one.evidence.append(_NOT_FOUND_BUT_FOLLOWED if followed or cut_off else _NOT_FOUND)
@@ -210,6 +212,8 @@ class Sweep:
                 offset_m = hidden.centre_m * one.centre_m[2] / hidden.centre_m[2] - one.centre_m
                 drop_m = -offset_m @ self._up
                 aside_m = np.linalg.norm(offset_m + drop_m * self._up)
-                if drop_m > -_HEAD_M and aside_m < (_TORSO_M if drop_m > _NECK_M else _HEAD_M):
+                if drop_m > -HALF_HEAD_M and aside_m < (
+                    _TORSO_M if drop_m > _NECK_M else HALF_HEAD_M
+                ):
                     return True
         return False

@@ -103,8 +103,8 @@ class Follower:
             self._failing_s = math.inf
             self._anchor(step)
         else:
-            steady = self._course.cues(step.time_s, step.prior.mean)
-            if fitted is Hold.COVERED and steady:
+            is_covered = fitted is Hold.COVERED
+            if is_covered and (steady := self._course.cues(step.time_s, step.prior.mean)):
                 self._estimator.accept(step, self._estimator.search(step, steady))
             else:
                 self._estimator.take(step)

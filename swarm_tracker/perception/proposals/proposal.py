@@ -9,6 +9,7 @@ import numpy as np
 from swarm_tracker.arrays import Array
 from swarm_tracker.people.detector import Evidence
 
+HALF_HEAD_M = 0.11
 SAME_HEAD_M = 0.15
 """Two lines of sight nearer than this are on one head."""
 
